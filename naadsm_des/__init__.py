@@ -1,0 +1,99 @@
+"""The North American Animal Disease Spread Model as a discrete-event simulation. This is the public interface."""
+
+import os.path
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+# In a checkout, processes/ and scenarios/ lie beside this package; installing moves them into it.
+if not os.path.isdir(os.path.join(__path__[0], "processes")):  # noqa: PTH112, PTH118  # pathlib is slow to import
+    __path__.append(os.path.dirname(__path__[0]))  # noqa: PTH120
+
+if TYPE_CHECKING:
+    from naadsm_des.core.clock import Phase
+    from naadsm_des.core.events import (
+        Conflict,
+        Cost,
+        Destruction,
+        DestructionRequest,
+        Detection,
+        Event,
+        Exam,
+        Exposure,
+        Focus,
+        Infection,
+        Job,
+        LabResult,
+        LabSample,
+        Measure,
+        Quarantined,
+        StateChange,
+        TeamDay,
+        Trace,
+        Vaccination,
+        VaccinationRequest,
+        ZoneChange,
+    )
+    from naadsm_des.core.outbreak import Outbreak
+    from naadsm_des.core.process import Process, Steps
+    from naadsm_des.core.sim import Sim
+    from naadsm_des.core.states import Course, Start, State
+    from naadsm_des.core.team import Team
+    from naadsm_des.errors import InputError, ProcessError, suggestion
+    from naadsm_des.experiment.running import run
+    from naadsm_des.results.results import Results
+    from naadsm_des.scenario.charts import Chart
+    from naadsm_des.scenario.distributions import Distribution
+    from naadsm_des.scenario.loading import load, load_population
+    from naadsm_des.scenario.parameters import (
+        ByName,
+        ByPair,
+        ByType,
+        ByZone,
+        ProductionType,
+        QueueOrder,
+        Trigger,
+        Zone,
+        param,
+    )
+    from naadsm_des.scenario.scenario import Scenario
+    from naadsm_des.scenario.table import Table
+    from naadsm_des.space.hazard import Kernel
+    from naadsm_des.space.space import TOLERANCE_KM
+
+# Each name is imported when first used, so that the command line starts quickly.
+_NAMES = {
+    "core.clock": "Phase",
+    "core.events": "Conflict Cost Destruction DestructionRequest Detection Event Exam Exposure Focus Infection Job "
+    "LabResult LabSample Measure Quarantined StateChange TeamDay Trace Vaccination VaccinationRequest ZoneChange",
+    "core.outbreak": "Outbreak",
+    "core.process": "Process Steps",
+    "core.sim": "Sim",
+    "core.states": "Course Start State",
+    "core.team": "Team",
+    "experiment.running": "run",
+    "results.results": "Results",
+    "errors": "InputError ProcessError suggestion",
+    "scenario.charts": "Chart",
+    "scenario.distributions": "Distribution",
+    "scenario.loading": "load load_population",
+    "scenario.parameters": "ByName ByPair ByType ByZone ProductionType QueueOrder Trigger Zone param",
+    "scenario.scenario": "Scenario",
+    "scenario.table": "Table",
+    "space.hazard": "Kernel",
+    "space.space": "TOLERANCE_KM",
+}
+_HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("naadsm-des")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'naadsm_des' has no attribute '{name}'")
+    value = globals()[name] = getattr(import_module(f"naadsm_des.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

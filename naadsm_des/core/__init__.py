@@ -1,0 +1,1 @@
+"""The simulation engine: clock, events, unit states, the resolution layer, teams and random draws."""

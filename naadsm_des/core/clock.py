@@ -1,0 +1,58 @@
+"""A SimPy environment whose time is the day number and whose event priorities are the phases of a day."""
+
+from enum import IntEnum
+from typing import Any
+
+import simpy
+from simpy.events import EventPriority
+
+
+class Phase(IntEnum):
+    """All come after SimPy's own priorities, so whatever a phase triggers ends before the next begins."""
+
+    OVERNIGHT = 2  # yesterday's requests take effect
+    PROGRESSION = 3  # disease takes its course; states are then frozen
+    ACTIVITIES = 4  # spread, detection, results that fall due, the teams' work
+    LATE_ACTIVITIES = 5  # activities that give way to the others
+    CONSEQUENCES = 6  # watched events are delivered until none is left
+    CLOSE = 7  # the whole day is known
+    RECORD = 8  # conflicts are decided, the day is recorded and the stop rule applied
+
+
+class Clock(simpy.Environment):
+    def __init__(self) -> None:
+        super().__init__()
+        self.day = 0
+        self.phase = Phase.OVERNIGHT
+        self._moments: dict[tuple[int, Phase], simpy.Event] = {}
+        self.owners: dict[simpy.Process | None, str] = {}
+
+    def owner(self) -> str:
+        """The name of the model process that is acting now."""
+        return self.owners.get(self.active_process, "")
+
+    def at(self, day: int, phase: Phase) -> simpy.Event:
+        """A timeout until that phase of that day. All who wait for one moment share one event."""
+        moment = self._moments.get((day, phase))
+        if moment is None:
+            moment = self._moments[day, phase] = simpy.Event(self)
+            moment._ok, moment._value = True, None  # as simpy.Timeout does, which cannot take a priority
+
+            def begin(_: simpy.Event) -> None:
+                self.day, self.phase = day, phase
+                del self._moments[day, phase]
+
+            moment.callbacks.append(begin)
+            self.schedule(moment, EventPriority(phase), day - self.day)
+        return moment
+
+    def timeout(self, delay: Any = 0, value: Any = None) -> Any:
+        """Wake up for the activities `delay` days from now; with 0, later in this phase."""
+        if delay < 0 or delay != int(delay):
+            raise ValueError(f"cannot wait {delay} days: the model moves in whole days, so round the delay")
+        if value is not None:
+            raise ValueError("a timeout is shared by all who wait for that day, so it cannot carry a value")
+        return self.at(self.day + int(delay), Phase.ACTIVITIES) if delay else simpy.Timeout(self, 0)
+
+    def until(self, phase: Phase) -> simpy.Event:
+        return self.at(self.day + (phase <= self.phase), phase)

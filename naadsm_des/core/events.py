@@ -1,0 +1,194 @@
+"""Everything that can happen. Tables, costs and pictures are all derived from these records."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+from attrs import define, field
+
+from naadsm_des.core.states import Course, State
+
+NO_UNIT = -1
+INITIAL = "initial"  # the cause of whatever a run starts with
+
+
+@define(eq=False)
+class Event:
+    """Something that happened to a unit. Subclass it, with `attrs.define`, for events of your own.
+
+    `cause` is the route, means or reason; it defaults to the name of the process that publishes the event.
+    """
+
+    unit: int
+    cause: str = field(default="", kw_only=True)
+    day: int = field(default=0, init=False)
+
+    in_tables: ClassVar[bool] = True
+
+
+@define(eq=False)
+class Exposure(Event):
+    """Infection reached a unit; only an adequate exposure can infect. `contact` makes it traceable."""
+
+    source: int = NO_UNIT
+    adequate: bool = True
+    contact: str | None = None
+
+
+@define(eq=False)
+class Infection(Event):
+    source: int = NO_UNIT
+    course: Course | None = field(default=None, repr=False)
+
+
+@define(eq=False)
+class StateChange(Event):
+    """Dated the first day on which the unit is in `state`."""
+
+    state: State
+    previous: State
+
+
+@define(eq=False)
+class Detection(Event):
+    """Of several detections of one unit on one day all have consequences, but only one is `counted`."""
+
+    first: bool = True
+    counted: bool = True
+
+
+@define(eq=False)
+class Trace(Event):
+    """The result of following one contact from the detected unit `source` to `unit`."""
+
+    source: int
+    contact: str
+    direction: str
+    success: bool
+
+
+@define(eq=False)
+class Exam(Event):
+    """A traced unit is looked over for signs."""
+
+    multiplier: float = 1.0
+    test_if_no_signs: bool = False
+
+
+@define(eq=False)
+class LabSample(Event):
+    """A diagnostic test is ordered."""
+
+
+@define(eq=False)
+class LabResult(Event):
+    positive: bool
+    correct: bool
+
+
+@define(eq=False)
+class Quarantined(Event):
+    """Dated the day of the order; in force from the next."""
+
+
+@define(eq=False)
+class Focus(Event):
+    """Dated the day of the order; zones surround the unit from the next."""
+
+
+@define(eq=False)
+class ZoneChange(Event):
+    """Dated the first day on which `units` are in `zone`."""
+
+    units: np.ndarray
+    zone: int
+
+
+@define(eq=False)
+class Request(Event):
+    """Asks a programme to queue `units`, because of the unit `source`. `step` is how far down today's chain."""
+
+    units: Sequence[int]
+    source: int
+    step: int
+
+    in_tables = False
+
+
+@define(eq=False)
+class DestructionRequest(Request):
+    pass
+
+
+@define(eq=False)
+class VaccinationRequest(Request):
+    pass
+
+
+@define(eq=False)
+class Destruction(Event):
+    """Dated the day of the work; the unit is destroyed from the next."""
+
+
+@define(eq=False)
+class Vaccination(Event):
+    """A dose was given, whatever its effect. Before day 1 it may have been given `days_ago`."""
+
+    days_ago: int = 0
+
+
+@define(eq=False)
+class Job(Event):
+    """A unit joined a team's queue. `outcome` becomes "done", "replaced" or the reason for cancelling.
+
+    `source` prompted it, its wait counts from the day `since`, and `round` is its turn if the team takes turns.
+    """
+
+    source: int
+    since: int
+    round: int = 0
+    team: str = ""
+    left_day: int | None = None
+    outcome: str = "waiting"
+    turn: Any = field(default=None, repr=False)
+
+
+@define(eq=False)
+class TeamDay(Event):
+    """A team's day. `cause` is its name; `capacity` and `used` are in units, or animals if `in_animals`."""
+
+    capacity: int
+    used: int
+    in_animals: bool
+    done: int
+    waiting: int
+    peak_units: int
+    peak_animals: int
+
+    in_tables = False
+
+
+@define(eq=False)
+class Cost(Event):
+    """`cause` is the kind of cost. `type` is a production type's number."""
+
+    amount: float
+    type: int | None = None
+
+    in_tables = False
+
+
+@define(eq=False)
+class Measure(Event):
+    """A process's own daily figure; `cause` is its name."""
+
+    value: float
+
+    in_tables = False
+
+
+@define(eq=False)
+class Conflict(Event):
+    """A same-day rule, named by `cause`, chose `winner` among several changes to one unit."""
+
+    winner: str

@@ -1,0 +1,208 @@
+"""One run. `Simulation._days` is the order of a day."""
+
+import gc
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import simpy
+
+from naadsm_des.core.clock import Clock, Phase
+from naadsm_des.core.events import Detection
+from naadsm_des.core.log import Log
+from naadsm_des.core.outbreak import Outbreak
+from naadsm_des.core.process import Process, Steps
+from naadsm_des.core.random import FixedRandom, Random
+from naadsm_des.core.resolution import Resolution
+from naadsm_des.core.sim import Sim
+from naadsm_des.core.states import INFECTED
+from naadsm_des.core.team import Team
+from naadsm_des.core.units import Units
+from naadsm_des.core.watchdog import Watchdog
+from naadsm_des.errors import ProcessError
+
+if TYPE_CHECKING:
+    from naadsm_des.scenario.scenario import Scenario
+
+
+def simulate(scenario: "Scenario", seed: int = 0, run: int = 1, fixed_value: float | None = None) -> Outbreak:
+    """Run a scenario once. With `fixed_value`, every random draw is that number."""
+    with _collector_paused():
+        return Simulation(scenario, seed, run, fixed_value).finish()
+
+
+class Simulation:
+    def __init__(self, scenario: "Scenario", seed: int, run: int, fixed_value: float | None) -> None:
+        self.scenario, self.seed, self.run = scenario, seed, run
+        self.clock = Clock()
+        redraw = scenario.negative_samples == "redraw"
+        if fixed_value is None:
+            self.random = Random(self.clock, f"{seed}/{run}", redraw)
+        else:
+            self.random = FixedRandom(self.clock, fixed_value, redraw)
+        self.log = Log(self.clock, self.random("order of events"))
+        self.resolution = Resolution(scenario, self.clock, self.log, self.random("same-day rules"))
+        self.units = Units(scenario, self.resolution.ledger, self.clock)
+        self.teams: dict[str, Team] = {}
+        self._unfinished = self._in_transit = self._zero_delays = 0
+        self._last_disease_day = 0
+
+    def _days(self) -> Steps:
+        clock, resolution = self.clock, self.resolution
+        self._set_up()
+        work_was_left = True
+        while True:
+            if clock.day:
+                resolution.apply()
+            # Courses of disease progress, then every process that is due acts.
+            yield clock.at(clock.day, Phase.CONSEQUENCES)
+            while news := self.log.deliver():
+                self._refuse_endless_chain(news)
+                yield clock.at(clock.day, Phase.CONSEQUENCES)
+            # Processes that need the whole day act at its close.
+            yield clock.at(clock.day, Phase.RECORD)
+            resolution.decide()
+            for team in self.teams.values():
+                team._close_day()
+            if clock.day:
+                if ending := self._ending(work_was_left):
+                    return ending  # type: ignore[return-value]
+                work_was_left = self._work_is_left()
+            self._zero_delays = 0
+            yield clock.at(clock.day + 1, Phase.OVERNIGHT)
+
+    def _set_up(self) -> None:
+        # By name, so that the order in which a scenario lists its processes cannot matter.
+        for name, process in sorted(self.scenario.processes.items()):
+            sim = Sim(self, name)
+            self.clock.owners[self.clock.active_process] = name
+            self.blamed_on(name, process.setup)(sim)
+            if type(process).run is not Process.run:
+                self.start(name, self._from_day_one(process, sim), keeps_run_going=False)
+        self.clock.owners.pop(self.clock.active_process, None)
+        self.resolution.request_initial_states()
+
+    def _from_day_one(self, process: Process, sim: Sim) -> Steps:
+        yield self.clock.at(1, Phase.ACTIVITIES)
+        yield from process.run(sim)
+
+    def _work_is_left(self) -> bool:
+        return bool(self._unfinished) or any(len(team) and team.keeps_run_going for team in self.teams.values())
+
+    def _ending(self, work_was_left: bool) -> str | None:
+        stop, day, members = self.scenario.stop, self.clock.day, self.resolution.ledger.members
+        if self._in_transit or any(members[state] for state in INFECTED):
+            self._last_disease_day = day
+        if "first_detection" in stop and self.log.events[Detection]:
+            return "first_detection"
+        if self._last_disease_day < day:
+            if "disease_end" in stop:
+                return "disease_end"
+            if not work_was_left:
+                return "outbreak_end"
+        return "day_limit" if day >= self.scenario.days else None
+
+    def finish(self) -> Outbreak:
+        days = self.clock.process(self._days())
+        with Watchdog(self.clock, self.scenario.stall_seconds + len(self.units) / 2000):
+            try:
+                ending = self.clock.run(until=days)
+            except ProcessError as error:
+                raise ProcessError(*error.args) from _root(error)
+            except RuntimeError as error:
+                if "Invalid yield value" not in str(error):
+                    raise
+                hint = "a process yields what it waits for, such as `sim.days(1)` or `inbox.get()`"
+                raise self._failure(self.clock.owner(), f"{str(error).splitlines()[0]}: {hint}") from error
+        events = {kind: events for kind, events in self.log.events.items() if events}
+        return Outbreak(self.scenario, self.seed, self.run, self.clock.day, str(ending), self._last_disease_day, events)
+
+    def start(self, name: str, steps: Steps, keeps_run_going: bool) -> simpy.Process:
+        def guarded() -> Steps:
+            try:
+                return (yield from steps)
+            except Exception as error:
+                raise self._blame(name, error) from error
+            finally:
+                self._unfinished -= keeps_run_going
+                del self.clock.owners[process]
+
+        self._unfinished += keeps_run_going
+        self.count_zero_delay()
+        process = self.clock.process(guarded())
+        self.clock.owners[process] = name
+        return process
+
+    def later(self, days: int, action: Callable[[], None], carries_disease: bool = False) -> None:
+        """Act among the activities of a later day, and keep the run going until then."""
+
+        def arrive(_: simpy.Event) -> None:
+            self._unfinished -= 1
+            self._in_transit -= carries_disease
+            action()
+
+        self.clock.timeout(days).callbacks.append(arrive)
+        self._unfinished += 1
+        self._in_transit += carries_disease
+
+    # Mistakes in processes
+
+    def blamed_on(self, name: str, function: Callable[..., Any]) -> Callable[..., Any]:
+        def guarded(*arguments: Any) -> Any:
+            try:
+                return function(*arguments)
+            except Exception as error:
+                raise self._blame(name, error) from error
+
+        return guarded
+
+    def count_zero_delay(self) -> None:
+        self._zero_delays += 1
+        if self._zero_delays > 200_000 + 50 * len(self.units):
+            raise RuntimeError("a loop with zero delay never ends. Wait at least a day in it: `yield sim.days(1)`")
+
+    def _refuse_endless_chain(self, news: list[Any]) -> None:
+        # A real chain reaches a new unit every few steps.
+        if self.log.step > 1000 + 6 * len(self.units) or len(news) > 500_000 + 100 * len(self.units):
+            kind = type(news[-1]).__name__
+            raise self._failure(
+                news[-1].cause,
+                f"a loop with zero delay never ends: each {kind} leads to another on the same day. "
+                "Act on a unit only once, or wait a day",
+            )
+
+    def _blame(self, name: str, error: Exception) -> ProcessError:
+        if isinstance(error, ProcessError):
+            return error
+        message = f"{type(error).__name__}: {error}"
+        if "read-only" in message:
+            message += ". Units change only overnight: ask with sim.expose, sim.quarantine, sim.destroy and the like"
+        framework = str(Path(__file__).parent.parent)
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if framework not in frame.filename]
+        frames = [frame for frame in frames if "site-packages" not in frame.filename] or frames
+        return self._failure(name, message + (f" ({frames[-1].filename}, line {frames[-1].lineno})" if frames else ""))
+
+    def _failure(self, name: str, message: str) -> ProcessError:
+        return ProcessError(f"run {self.run}, day {self.clock.day}, process '{name}': {message}")
+
+
+def _root(error: BaseException) -> BaseException | None:
+    """The process's own exception, below the copies that SimPy makes."""
+    cause = error.__cause__
+    while isinstance(cause, ProcessError) and cause is not cause.__cause__:
+        cause = cause.__cause__
+    return None if isinstance(cause, ProcessError) else cause
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A run keeps nearly all that it allocates, so collecting garbage meanwhile only costs time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,0 +1,149 @@
+"""A team: a SimPy resource whose capacity is renewed daily and whose queue is a heap."""
+
+from collections.abc import Callable, Iterable
+from heapq import heappop, heappush
+from itertools import count
+from typing import Any
+
+import numpy as np
+import simpy
+from simpy.resources.base import BaseResource, Get
+
+from naadsm_des.core.clock import Clock
+from naadsm_des.core.events import NO_UNIT, Job, TeamDay
+from naadsm_des.core.log import Log
+from naadsm_des.core.random import Random
+
+
+class Shift(Get):
+    """A day's work. Its value is the list of the owner's jobs that were done."""
+
+    def __init__(self, team: "Team", capacity: int, drop: Callable[[Job], str | None] | None) -> None:
+        self.capacity, self.drop = capacity, drop
+        super().__init__(team)
+
+
+class Team(BaseResource):
+    """Any process can `yield team.request(unit)` to wait for one unit's worth of the team's work.
+
+    The process that owns the team can also `add` jobs without waiting, and do them when `work` hands them back.
+    Jobs are served by `order(job)`, smallest first; ties go by the step of the day, then by lot.
+    A waiting job keeps the run going, unless `keeps_run_going` is switched off.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        order: Callable[[Job], Any],
+        in_animals: bool,
+        size: np.ndarray,
+        clock: Clock,
+        log: Log,
+        random: Random,
+    ) -> None:
+        super().__init__(clock, 0)
+        self.name, self.order, self.in_animals = name, order, in_animals
+        self.keeps_run_going = True
+        self.takes_turns = False  # whether jobs get a `round`, for an order that serves each batch in turn
+        self._round = 0
+        self.jobs: dict[int, list[Job]] = {}  # the owner's waiting jobs, by unit
+        self._size, self._clock, self._log, self._random = size.item, clock, log, random
+        self._heap: list[tuple[Any, int, float, int, Job]] = []  # jobs that left are skipped when they surface
+        self._numbers = count()
+        self._requests: list[tuple[Job, int]] = []  # held back until the day ends
+        self._started: tuple[Job, int] | None = None  # a large unit, and the animals still to do
+        self._waiting = self._animals = self._peak_units = self._peak_animals = self._used = self._done = 0
+
+    def __len__(self) -> int:
+        return self._waiting
+
+    def request(self, unit: int, reason: str = "") -> simpy.Event:
+        """An event that fires on the day the team gets to this unit, tomorrow at the earliest."""
+        job = Job(int(unit), NO_UNIT, self._clock.day, turn=simpy.Event(self._clock))
+        job.cause = reason or self._clock.owner()
+        self._requests.append((job, self._log.step))
+        return job.turn
+
+    def add(self, jobs: list[Job], step: int = 0) -> None:
+        """Queue jobs for distinct units."""
+        if not jobs:
+            return
+        lots = self._random.uniforms([job.unit for job in jobs], jobs[0].source).tolist()
+        if self.takes_turns:
+            self._deal_rounds(jobs, lots)
+        day, heap, order, size, by_unit = self._clock.day, self._heap, self.order, self._size, self.jobs
+        for job, lot, number in zip(jobs, lots, self._numbers, strict=False):
+            job.day, job.team = day, self.name
+            heappush(heap, (order(job), step, lot, number, job))
+            if job.turn is None:
+                by_unit.setdefault(job.unit, []).append(job)
+            self._animals += size(job.unit)
+        self._log.events[Job] += jobs
+        self._waiting += len(jobs)
+        self._peak_units = max(self._peak_units, self._waiting)
+        self._peak_animals = max(self._peak_animals, self._animals)
+
+    def _deal_rounds(self, jobs: list[Job], lots: list[float]) -> None:
+        """A batch joins at the round being served, one job to a round, in the order that the other criteria give."""
+        for job in jobs:
+            job.round = 0
+        ranked = sorted(zip(jobs, lots, strict=True), key=lambda pair: (self.order(pair[0]), pair[1]))
+        for place, (job, _) in enumerate(ranked):
+            job.round = self._round + place
+
+    def cancel(self, units: Iterable[int], why: str) -> None:
+        """Take the owner's jobs for these units off the queue."""
+        for unit in units:
+            if unit in self.jobs:
+                for job in tuple(self.jobs[unit]):
+                    self._remove(job, why)
+
+    def work(self, capacity: int, drop: Callable[[Job], str | None] | None = None) -> Shift:
+        """Serve the queue. `drop` may give a reason to cancel one of the owner's jobs at no cost in capacity."""
+        return Shift(self, capacity, drop)
+
+    def _do_get(self, shift: Shift) -> bool:
+        done, left, heap = [], shift.capacity, self._heap
+        while left > 0 and (heap or self._started):
+            if self._started:
+                (job, needed), self._started = self._started, None
+            else:
+                job = heappop(heap)[-1]
+                needed = self._size(job.unit) if self.in_animals else 1
+            if job.left_day is not None:
+                continue
+            if shift.drop and job.turn is None and (why := shift.drop(job)):
+                self._remove(job, why)
+            elif needed > left:
+                self._started, left = (job, needed - left), 0
+            else:
+                left -= needed
+                self._done, self._round = self._done + 1, job.round
+                self._remove(job, "done")
+                if job.turn is None:
+                    done.append(job)
+                else:
+                    job.turn.succeed(job)
+        self._capacity += shift.capacity
+        self._used += shift.capacity - left
+        shift.succeed(done)
+        return True
+
+    def _remove(self, job: Job, outcome: str) -> None:
+        job.left_day, job.outcome = self._clock.day, outcome
+        self._waiting -= 1
+        self._animals -= self._size(job.unit)
+        if job.turn is None:
+            same_unit = self.jobs.pop(job.unit)
+            if len(same_unit) > 1:
+                self.jobs[job.unit] = [other for other in same_unit if other is not job]
+
+    def _close_day(self) -> None:
+        for job, step in self._requests:
+            self.add([job], step)
+        self._requests.clear()
+        figures = self._used, self.in_animals, self._done, self._waiting, self._peak_units, self._peak_animals
+        if self._clock.day:
+            self._log.add(TeamDay(NO_UNIT, int(self._capacity), *figures), self.name)
+        self._capacity = self._used = self._done = 0
+        self._peak_units, self._peak_animals = self._waiting, self._animals

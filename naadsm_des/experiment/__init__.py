@@ -1,0 +1,1 @@
+"""Many runs: strategies, sweeps, sensitivity analysis and executors."""

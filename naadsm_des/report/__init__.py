@@ -1,0 +1,1 @@
+"""Showing results: figures, the HTML report, maps and stories."""

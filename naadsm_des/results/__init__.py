@@ -1,0 +1,1 @@
+"""What came out: tables derived from events, and the results folder."""

@@ -1,0 +1,73 @@
+"""A scenario in plain words."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from naadsm_des.core.states import State
+from naadsm_des.scenario.binding import is_distribution
+from naadsm_des.scenario.scenario import Scenario
+
+_STOPS = {"disease_end": "no unit is infected", "first_detection": "the first detection"}
+
+
+def overview(scenario: Scenario) -> list[str]:
+    """A few sentences on the population, the start, the zones and the end of a run."""
+    population, space = scenario.population, scenario.space
+    types = ", ".join(
+        f"{count:,} {name}" for name, count in zip(population.types, population.units_by_type, strict=True)
+    )
+    extent = f"{np.ptp(space.x):,.0f} km by {np.ptp(space.y):,.0f} km"
+    sentences = [f"{len(population):,} units ({types}) with {population.size.sum():,} animals, over {extent}."]
+    counts = np.bincount(population.state, minlength=len(State))
+    if starts := [f"{counts[state]:,} {state.label.replace('_', ' ')}" for state in State if state and counts[state]]:
+        sentences.append(f"Initial states in the population: {', '.join(starts)}.")
+    if zones := [f"{name} ({km:g} km)" for name, km in zip(scenario.zones, scenario.zone_radii_km, strict=False)]:
+        sentences.append(f"Zones, the strictest first: {', '.join(zones)}.")
+    ends = [_STOPS[stop] for stop in sorted(scenario.stop)]
+    ends += [] if "disease_end" in scenario.stop else ["disease and control work have both ended"]
+    sentences.append(f"A run goes on until {' or '.join(ends)}, or day {scenario.days:,} at the latest.")
+    return [*sentences, f"The rules are those of NAADSM {scenario.model_version}."]
+
+
+def mechanisms(scenario: Scenario) -> list[tuple[str, str, list[tuple[str, str]]]]:
+    """Each process's name, what it does, and its parameters in words, where the scenario sets them."""
+    described = []
+    for name, process in scenario.processes.items():
+        kind, given = type(process), scenario.settings["processes"][name]
+        settings = given if isinstance(given, dict) else {}
+        if attrs.has(kind):  # plain defaults, as a plug-in's are, say something too
+            settings = {
+                f.alias: f.default for f in attrs.fields(kind) if not f.metadata and _is_plain(f.default)
+            } | settings
+        summary = (kind.__doc__ or "").strip().partition("\n")[0]
+        described.append((name, summary, [(key, in_words(value)) for key, value in settings.items()]))
+    return described
+
+
+def _is_plain(value: Any) -> bool:
+    return value is not attrs.NOTHING and isinstance(value, int | float | str)
+
+
+def in_words(value: Any, nested: bool = False) -> str:
+    if is_distribution(value):
+        parameters = ", ".join(f"{key} {in_words(item)}" for key, item in value.items() if key != "distribution")
+        return f"{value['distribution'].replace('_', ' ')} ({parameters})"
+    if isinstance(value, dict):
+        parts = [f"{key}: {in_words(item, True)}" for key, item in value.items() if key != "default"]
+        if "default" in value:
+            parts.append(("otherwise " if parts else "") + in_words(value["default"], True))
+        return f"({'; '.join(parts)})" if nested and parts[1:] else "; ".join(parts) or "none"
+    if isinstance(value, list):
+        if value and all(
+            isinstance(point, list) and len(point) == 2 and not isinstance(point[0], str) for point in value
+        ):
+            return ", ".join(f"{in_words(y)} at {in_words(x)}" for x, y in value)
+        return (
+            ", ".join(f"({in_words(item)})" if isinstance(item, dict | list) else in_words(item) for item in value)
+            or "none"
+        )
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "none" if value is None else f"{value:,.10g}" if isinstance(value, int | float) else str(value)

@@ -1,0 +1,92 @@
+"""What a process can declare about its parameters."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, ClassVar, Generic, NewType, TypeVar
+
+import attrs
+
+T = TypeVar("T")
+
+ProductionType = NewType("ProductionType", int)
+"""Written as a name in the scenario; the process gets its position in `sim.units.types`."""
+
+Zone = NewType("Zone", int)
+"""Written as a name in the scenario; the process gets its position in `sim.units.zones`."""
+
+
+def param(
+    default: Any = attrs.NOTHING,
+    *,
+    doc: str = "",
+    minimum: float | None = None,
+    maximum: float | None = None,
+    v3: Any = attrs.NOTHING,
+) -> Any:
+    """A documented parameter. Write `default` as in a scenario file; `v3` replaces it under `model_version: 3`.
+
+    The limits hold for every number in it, a chart's y values and a distribution's range.
+    """
+    metadata = {"doc": doc, "minimum": minimum, "maximum": maximum, "v3": v3}
+    return attrs.field(default=default, kw_only=True, metadata=metadata)
+
+
+class ByName(dict[Any, T], Generic[T]):
+    """One value for all `names`, or `{default: ..., name: ...}`. Subclass it to list the names."""
+
+    names: ClassVar[tuple[str, ...]] = ()
+    noun: ClassVar[str] = "name"
+
+
+class ByType(ByName[T]):
+    """One value for all production types, or `{default: ..., Swine: ...}`. Index it with `sim.units.type[unit]`."""
+
+    noun = "production type"
+
+
+class ByZone(ByName[T]):
+    """One value for all zones but the background, or a value per zone. Index it with `sim.units.zone[unit]`."""
+
+    noun = "zone"
+
+
+class ByPair(ByName[T]):
+    """One value for all pairs of production types, or `{default: ..., Swine -> Cattle: ..., Swine -> any: ...}`.
+
+    Index it with `[source_type, recipient_type]`.
+    """
+
+    noun = "pair of production types"
+
+
+class Rule:
+    """A small function that scenarios choose by name. Its keyword-only arguments are its parameters."""
+
+    noun: ClassVar[str] = "rule"
+
+    def __init__(self, function: Callable[..., Any], /, **arguments: Any) -> None:
+        self.function, self.arguments = function, arguments
+        self.name: str = function.__name__
+        self.__doc__, self.__module__ = function.__doc__, function.__module__
+
+    def __call__(self, *positional: Any) -> Any:
+        return self.function(*positional, **self.arguments)
+
+    def given(self, *positional: Any) -> Callable[..., Any]:
+        """The function with its parameters and first arguments filled in."""
+        return partial(self.function, *positional, **self.arguments)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.name}, {self.arguments})"
+
+
+class Trigger(Rule):
+    """Decorates `function(sim, *, parameters) -> bool`, which is asked at the close of each day."""
+
+    noun = "trigger"
+
+
+class QueueOrder(Rule):
+    """Decorates `function(sim, job, *, parameters)`. Jobs with smaller results are served first."""
+
+    noun = "queue order"

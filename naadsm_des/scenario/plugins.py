@@ -1,0 +1,143 @@
+"""Finding processes and rules by name. The built-in ones are found the same way as anyone's."""
+
+import inspect
+import sys
+import traceback
+from collections.abc import Iterable
+from functools import cache
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import attrs
+
+from naadsm_des.core.process import Process
+from naadsm_des.errors import InputError
+from naadsm_des.scenario.parameters import Rule
+
+ENTRY_POINT_GROUP = "naadsm_des.processes"
+Extension = type[Process] | Rule
+Catalogue = dict[tuple[type, str], Any]  # by kind (Process, or a kind of rule) and name
+
+
+def _key(extension: Extension) -> tuple[type, str]:
+    return (type(extension), extension.name) if isinstance(extension, Rule) else (Process, extension.process_name())
+
+
+def _origin(extension: Extension) -> str:
+    return f"{extension.__module__}.{extension.name if isinstance(extension, Rule) else extension.__qualname__}"
+
+
+def _is_extension(thing: Any) -> bool:
+    return isinstance(thing, Rule) or (isinstance(thing, type) and issubclass(thing, Process) and thing is not Process)
+
+
+def _offered_by(plugin: Any) -> list[Extension]:
+    if isinstance(plugin, str | Path):
+        plugin = _run_file(Path(plugin))
+        if not (found := _offered_by(plugin)):
+            raise InputError(f"{plugin.__file__}: no process here. Define a subclass of naadsm_des.Process in it.")
+        return found
+    if isinstance(plugin, ModuleType):
+        return [
+            thing
+            for name, thing in vars(plugin).items()
+            if _is_extension(thing) and name[0] != "_" and thing.__module__.split(".")[0] != _imported_from(plugin)
+        ]
+    if not _is_extension(plugin):
+        raise InputError(f"{plugin!r} is not a plug-in: give a Python file, a module, a Process class or a rule")
+    return [plugin]
+
+
+def _imported_from(module: ModuleType) -> str | None:
+    """Built-in classes that a plug-in imports, say to subclass them, are not its own offer."""
+    return None if module.__name__.startswith("naadsm_des.") else "naadsm_des"
+
+
+def _run_file(path: Path) -> ModuleType:
+    """The module is not importable by name, so its classes are sent to workers whole."""
+    module = ModuleType(f"<{path.stem}>")
+    module.__file__ = str(path)
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read this plug-in: {error.strerror}") from error
+    sys.modules[module.__name__] = module  # attrs and typing look classes' modules up while they are defined
+    try:
+        exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
+        for thing in vars(module).values():
+            if _is_extension(thing) and attrs.has(thing) and thing.__module__ == module.__name__:
+                _settle_annotations(thing, vars(module))
+    except Exception as error:
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        place = f"{path}, line {lines[-1]}" if lines else path
+        raise InputError(f"{place}: {type(error).__name__}: {error}") from error
+    finally:
+        del sys.modules[module.__name__]
+    return module
+
+
+def _settle_annotations(kind: type, namespace: dict[str, Any]) -> None:
+    kind.__annotations__ = inspect.get_annotations(kind, globals=namespace, eval_str=True)
+
+
+def _add(catalogue: Catalogue, extension: Extension, may_redefine: bool = False) -> None:
+    key = _key(extension)
+    other = catalogue.get(key, extension)
+    replaces, is_replaced = (getattr(one, "replaces", None) for one in (extension, other))
+    if is_replaced and not replaces:
+        return
+    redefined = may_redefine and _origin(other) == _origin(extension)  # as when a notebook cell is run again
+    if other is not extension and not redefined and not (replaces and not is_replaced):
+        remedy = f", or set `replaces = '{key[1]}'` in the class that stands in for the other" * (key[0] is Process)
+        raise InputError(f"two are named '{key[1]}': {_origin(other)} and {_origin(extension)}. Rename one{remedy}.")
+    catalogue[key] = extension
+
+
+@cache
+def installed() -> Catalogue:
+    catalogue: Catalogue = {}
+    points = entry_points(group=ENTRY_POINT_GROUP)
+    if not points:
+        raise InputError("no processes are installed: run `pip install .` in the project's folder")
+    for point in points:
+        try:
+            offered = _offered_by(point.load())
+        except Exception as error:
+            raise InputError(f"the installed plug-in {point.value} failed to load: {error}") from error
+        for extension in offered:
+            _add(catalogue, extension)
+    return catalogue
+
+
+def extended(catalogue: Catalogue, plugins: Iterable[Any]) -> Catalogue:
+    """A catalogue with the processes and rules of files, modules, classes or rules added."""
+    catalogue = dict(catalogue)
+    for plugin in plugins:
+        for extension in _offered_by(plugin):
+            _add(catalogue, extension, may_redefine=not isinstance(plugin, str | Path))
+    return catalogue
+
+
+def defined_interactively() -> Catalogue:
+    """What the running script or notebook defines."""
+    things = vars(sys.modules["__main__"]).values()
+    return {_key(thing): thing for thing in things if _is_extension(thing) and thing.__module__ == "__main__"}
+
+
+def check_class(kind: type[Process]) -> None:
+    """Catch the usual slips before anything runs."""
+    annotations = inspect.get_annotations(kind)
+    parameters = [name for name, hint in annotations.items() if "ClassVar" not in str(hint)]
+    if parameters and "__attrs_attrs__" not in vars(kind):
+        raise InputError(f"put `@attrs.frozen` above `class {kind.__name__}`, so that `{parameters[0]}` is a parameter")
+    if not inspect.isgeneratorfunction(kind.run):
+        raise InputError(
+            f"{kind.__name__}.run never yields, so the day could never move on. End its loop with "
+            "`yield sim.days(1)`, or do one-off work in `setup`"
+        )
+    if inspect.isgeneratorfunction(kind.setup):
+        raise InputError(f"{kind.__name__}.setup cannot yield: move that to `run`, or use `sim.start`")
+    if kind.run is Process.run and kind.setup is Process.setup:
+        raise InputError(f"{kind.__name__} does nothing: give it a method `run(self, sim)`")

@@ -1,0 +1,204 @@
+"""A scenario: a population and the processes that act on it, checked and ready to run."""
+
+import copy
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from naadsm_des.core.process import Process, snake_case
+from naadsm_des.errors import InputError, suggestion
+from naadsm_des.scenario import plugins as extensions
+from naadsm_des.scenario.binding import Binder, SettingsError, Slot, gather
+from naadsm_des.scenario.charts import Chart
+from naadsm_des.scenario.distributions import Distribution
+from naadsm_des.scenario.parameters import Rule
+from naadsm_des.scenario.population import Population
+from naadsm_des.scenario.settings import FORMAT_VERSION, Settings, with_changes
+from naadsm_des.scenario.table import Table, read_table
+from naadsm_des.space.space import TOLERANCE_KM, Space
+
+if TYPE_CHECKING:
+    from naadsm_des.core.outbreak import Outbreak
+
+MOST_ZONES = 100
+
+
+class Scenario:
+    """Build one with `Scenario(population, [Disease(...), ...], days=200)`, or read one with `load`.
+
+    `population` is a file or a DataFrame. `processes` are instances, or a mapping as in a scenario file, whose
+    other keys are the remaining arguments. A scenario never changes: `changed` makes a variant.
+    """
+
+    def __init__(
+        self,
+        population: Any,
+        processes: Iterable[Process] | Mapping[str, Any] = (),
+        *,
+        plugins: Iterable[Any] = (),
+        _folders: Mapping[str, Path] | None = None,
+        _notes: Iterable[str] = (),
+        **settings: Any,
+    ) -> None:
+        from naadsm_des.scenario.loading import load_population
+
+        self.population: Population = load_population(population)
+        self.tables: dict[str, Table] = {}
+        self._catalogue = extensions.extended(extensions.installed(), plugins)
+        self._folders, self._notes = _folders or {}, list(_notes)
+        self._bind({**settings, "processes": processes if isinstance(processes, Mapping) else self._named(processes)})
+
+    def changed(self, changes: Mapping[str, Any] | None = None, /, *, plugins: Iterable[Any] = ()) -> "Scenario":
+        """A variant, such as `changed({"days": 90, "processes.ring_destruction.radius_km": 3})`.
+
+        Setting `processes.NAME` to False removes a process.
+        """
+        variant = self._copy()
+        variant._catalogue = extensions.extended(self._catalogue, plugins)
+        variant._bind(with_changes(self.settings, variant._plain(changes or {})))
+        return variant
+
+    def with_processes(self, *processes: Process) -> "Scenario":
+        """A variant with these processes added, in place of any of the same name."""
+        variant = self._copy()
+        variant._bind({**self.settings, "processes": {**self.settings["processes"], **variant._named(processes)}})
+        return variant
+
+    def simulate(self, seed: int = 0, run: int = 1, *, fixed_value: float | None = None) -> "Outbreak":
+        """One run, with every event. With `fixed_value`, every random draw is that number."""
+        from naadsm_des.core.simulation import simulate
+
+        return simulate(self, seed, run, fixed_value)
+
+    def save(self, folder: str | os.PathLike[str]) -> Path:
+        """Write `scenario.yaml`, the population and any other tables into a folder. Returns the YAML's path."""
+        from naadsm_des.scenario.writing import save
+
+        return save(self, Path(folder))
+
+    @property
+    def space(self) -> Space:
+        return self.population.space(self.projection)
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name!r}: {len(self.population):,} units; {', '.join(self.processes)}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "kept": {}}
+
+    def _copy(self) -> "Scenario":
+        variant = copy.copy(self)
+        variant.tables = dict(self.tables)
+        return variant
+
+    def _named(self, processes: Iterable[Process]) -> dict[str, Any]:
+        named = {}
+        for process in processes:
+            if not isinstance(process, Process):
+                raise InputError(f"expected a process, such as Quarantine(), not {process!r}")
+            if process.process_name() in named:
+                raise InputError(f"two processes are named '{process.process_name()}': keep one, or rename a class")
+            self._catalogue = extensions.extended(self._catalogue, [type(process)])
+            fields = attrs.fields(kind) if attrs.has(kind := type(process)) else ()
+            given = {field.alias: (getattr(process, field.name), field.default) for field in fields if field.init}
+            named[process.process_name()] = {
+                key: value for key, (value, default) in given.items() if value is not default
+            }
+        return named
+
+    def _plain(self, value: Any) -> Any:
+        """Settings as a file would hold them. Functions and data frames are kept beside them, by name."""
+        if isinstance(value, Mapping):
+            return {str(key): self._plain(item) for key, item in value.items()}
+        if isinstance(value, list | tuple | set | frozenset):
+            return [self._plain(item) for item in (sorted(value) if isinstance(value, set | frozenset) else value)]
+        if isinstance(value, np.ndarray | np.generic):
+            return value.tolist()
+        if isinstance(value, Chart):
+            return self._plain(value.points)
+        if isinstance(value, Distribution):
+            return {"distribution": snake_case(type(value).__name__), **self._plain(attrs.asdict(value))}  # type: ignore
+        if isinstance(value, Rule):
+            self._catalogue = {**self._catalogue, (type(value), value.name): type(value)(value.function)}
+            return {value.name: self._plain(value.arguments)} if value.arguments else value.name
+        if "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame):
+            name = f"table-{len(self.tables) + 1}"
+            self.tables[name] = read_table(value)
+            return name
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+    def _bind(self, raw: Mapping[str, Any]) -> None:
+        self.settings: dict[str, Any] = self._plain(raw)
+        if isinstance(version := raw.get("format_version"), int) and version > FORMAT_VERSION:
+            raise SettingsError([(("format_version",), "this file is from a newer naadsm-des: upgrade to open it")])
+        own = Binder(version=3 if str(raw.get("model_version")) == "3" else 4).instance(
+            Settings, self.settings, Slot(())
+        )
+        self.name, self.description, self.model_version = own.name, own.description, own.model_version
+        self.runs, self.days, self.stop, self.same_day = own.runs, own.days, own.stop, own.same_day
+        self.projection, self.negative_samples, self.stall_seconds = (
+            own.projection,
+            own.negative_samples,
+            own.stall_seconds,
+        )
+        self.zones, self.zone_radii_km = _ordered_zones({name: zone.radius_km for name, zone in own.zones.items()})
+        wanted = self.settings["processes"] = {name: raw for name, raw in own.processes.items() if not _is_off(raw)}
+        redraws = own.negative_samples == "redraw"
+        binder = Binder(self.population.types, self.zones, own.model_version, redraws, self._known, self._table)
+        self.processes: dict[str, Process] = gather((name, partial(self._process, binder, name)) for name in wanted)
+        self.kept: dict[Any, Any] = {}
+        checks = gather((name, partial(self._check, name)) for name in wanted)
+        self.warnings: list[str] = [*self._notes, *self.population.warnings]
+        self.warnings += [f"{name}: {warning}" for name, warnings in checks.items() for warning in warnings]
+
+    def _known(self, kind: type) -> dict[str, Any]:
+        # Copied in, so that workers get what a notebook defined.
+        self._catalogue = {**extensions.defined_interactively(), **self._catalogue}
+        return {name: extension for (of_kind, name), extension in self._catalogue.items() if of_kind is kind}
+
+    def _table(self, name: str) -> Table:
+        if name not in self.tables:
+            self.tables[name] = read_table(self._folders.get(name, Path()) / name.replace("\\", "/"))
+        return self.tables[name]
+
+    def _process(self, binder: Binder, name: str) -> Process:
+        slot, known = Slot(("processes", name)), self._known(Process)
+        if name not in known:
+            slot.fail(f"unknown process. {suggestion(name, known)} Give one of your own with --plugin FILE.py.")
+        try:
+            extensions.check_class(known[name])
+        except InputError as error:
+            slot.fail(str(error))
+        return binder.instance(known[name], self.settings["processes"][name], slot)
+
+    def _check(self, name: str) -> list[str]:
+        process = self.processes[name]
+        lacking = [f"it has no effect without `{other}`" for other in process.needs if other not in self.processes]
+        try:
+            return [*lacking, *(process.check(self) or ())]
+        except InputError as error:
+            Slot(("processes", name)).fail(str(error))
+
+
+def _is_off(raw: Any) -> bool:
+    return raw is False or (isinstance(raw, str) and raw.lower() in ("off", "no", "false"))
+
+
+def _ordered_zones(radii: dict[str, float]) -> tuple[tuple[str, ...], tuple[float, ...]]:
+    """Names from the strictest zone to the background, and the radii of all but the background."""
+    slot = Slot(("zones",))
+    backgrounds = [name for name, radius in radii.items() if radius < TOLERANCE_KM] or ["Background"]
+    if len(backgrounds) > 1:
+        slot.fail(f"only one zone can have radius 0 and so name the background, not {' and '.join(backgrounds)}")
+    names = sorted((name for name, radius in radii.items() if radius >= TOLERANCE_KM), key=radii.__getitem__)
+    if len(names) > MOST_ZONES:
+        slot.fail(f"there can be at most {MOST_ZONES} zones")
+    if len({name.casefold() for name in (*names, *backgrounds, "default")}) != len(names) + 2:
+        slot.fail("zones need names that differ from each other, from 'default' and from the background's")
+    return (*names, *backgrounds), tuple(radii[name] for name in names)

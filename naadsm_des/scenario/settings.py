@@ -1,0 +1,99 @@
+"""A scenario's own settings, and how one set of settings is laid over another."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import attrs
+from attrs import frozen
+
+from naadsm_des.errors import InputError
+from naadsm_des.scenario.binding import is_distribution
+from naadsm_des.scenario.distributions import DISTRIBUTIONS
+from naadsm_des.scenario.parameters import param
+
+FORMAT_VERSION = 1
+MOST_DAYS, MOST_RUNS = 36_500, 10_000_000
+
+
+@frozen
+class ZoneSettings:
+    radius_km: float = param(maximum=20_000, doc="Its radius around each focus. 0 merely names the background.")
+
+
+@frozen
+class SameDayRules:
+    conflicts: Literal["destruction_first", "random_order"] = param(
+        "destruction_first",
+        v3="random_order",
+        doc="Whether a unit that is infected and destroyed on one day never counts as infected, or half the time.",
+    )
+    infections_dated: Literal["next_day", "exposure_day"] = param(
+        "next_day", v3="exposure_day", doc="Whether an infection is counted when it shows, or on the day of exposure."
+    )
+
+
+@frozen
+class Settings:
+    format_version: int = param(FORMAT_VERSION, minimum=1, doc="The version of this file format.")
+    name: str = param("", doc="A title for reports.")
+    description: str = param("", doc="What the scenario is about, and where its figures come from.")
+    model_version: Literal[3, 4] = param(4, doc="The NAADSM model whose rules are the defaults.")
+    runs: int = param(100, minimum=1, maximum=MOST_RUNS, doc="How many runs to make, unless told otherwise.")
+    days: int = param(365, minimum=1, maximum=MOST_DAYS, doc="The last day that a run may reach.")
+    stop: frozenset[Literal["disease_end", "first_detection"]] = param(
+        (), doc="Reasons to stop before both disease and control work have ended."
+    )
+    projection: Literal["albers", "naadsm", "flat_earth"] = param(
+        "albers",
+        doc="How distances are measured: on an Albers map; the same but cylindrical near or across the equator, "
+        "as NAADSM's engines do; or by the formula of the 3.0 description.",
+    )
+    negative_samples: Literal["redraw", "zero"] = param(
+        "redraw", v3="zero", doc="What becomes of a negative duration, delay or distance."
+    )
+    stall_seconds: float = param(
+        20, minimum=1, doc="How long a process may run without yielding before that is an error; more for many units."
+    )
+    same_day: SameDayRules = param({}, doc="Rules for changes to one unit on one day.")
+    zones: dict[str, ZoneSettings] = param(None, doc="Control zones by name. The smallest is the strictest.")
+    processes: dict[str, Any] = param(None, doc="The mechanisms, by name, with their parameters.")
+
+
+def overlaid(old: Any, new: Any, depth: int = 0) -> Any:
+    """`new` on top of `old`. Blocks are merged key by key; lists, numbers and whole distributions are replaced."""
+    if isinstance(old, list) and isinstance(new, Mapping) and new and set(new) <= set(map(str, range(len(old)))):
+        return [overlaid(item, new[str(n)], depth + 1) if str(n) in new else item for n, item in enumerate(old)]
+    if depth == 2 and isinstance(old, Mapping) and (new is None or new is True):
+        return old  # a process that is named again keeps its parameters
+    if (
+        not isinstance(new, Mapping)
+        or is_distribution(new)
+        or old is None
+        or (depth < 3 and not isinstance(old, Mapping))
+    ):
+        return new
+    if not isinstance(old, Mapping) or (is_distribution(old) and not set(new) & _parameters_of(old)):
+        old = {"default": old}  # what held for all now holds for the rest
+    return {**old, **{key: overlaid(old.get(key), value, depth + 1) for key, value in new.items()}}
+
+
+def _parameters_of(distribution: Mapping[str, Any]) -> set[str]:
+    kind = DISTRIBUTIONS.get(str(distribution["distribution"]))
+    return set(attrs.fields_dict(kind)) if kind else set()  # type: ignore[arg-type]
+
+
+def split_key(key: str) -> list[str]:
+    """The parts of `processes.disease.latent_days`. A part that holds a dot goes in double quotes."""
+    if not re.fullmatch(r'("[^"]+"|[^."][^.]*)(\.("[^"]+"|[^."][^.]*))*', key):
+        raise InputError(f"'{key}' is not a setting's key. Write it like processes.disease.latent_days")
+    return [quoted or bare.strip() for quoted, bare in re.findall(r'"([^"]+)"|([^.]+)', key)]
+
+
+def with_changes(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Settings with each `dotted.key: value` laid over them."""
+    for key, value in changes.items():
+        for part in reversed(split_key(str(key))):
+            value = {part: value}
+        settings = overlaid(settings, value)
+    return dict(settings)

@@ -1,0 +1,102 @@
+"""Scenarios as tidy YAML, with each parameter's meaning in a comment."""
+
+import json
+import re
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from naadsm_des.errors import InputError
+from naadsm_des.scenario.binding import is_distribution
+from naadsm_des.scenario.population_file import write_population
+from naadsm_des.scenario.settings import FORMAT_VERSION, Settings
+from naadsm_des.scenario.yaml_file import scalar
+
+if TYPE_CHECKING:
+    from naadsm_des.scenario.scenario import Scenario
+
+_WIDTH = 110
+_BARE = re.compile(r"[^\W\d]([\w ./()-]| -> )*(?<! )")
+
+
+def save(scenario: "Scenario", folder: Path, heading: str = "") -> Path:
+    files = {name: f"table-{number}.csv" for number, name in enumerate(scenario.tables, 1)}
+    text = scenario_yaml(scenario, heading, files)
+    folder.mkdir(parents=True, exist_ok=True)
+    write_population(scenario.population, folder / "population.csv")
+    for name, table in scenario.tables.items():
+        table.write(folder / files[name])
+    (folder / "scenario.yaml").write_text(text, encoding="utf-8", newline="\n")
+    return folder / "scenario.yaml"
+
+
+def scenario_yaml(scenario: "Scenario", heading: str = "", files: dict[str, str] | None = None) -> str:
+    """`files` renames the tables that the settings refer to."""
+    settings = {**scenario.settings, "format_version": FORMAT_VERSION}
+    crs = scenario.population.crs
+    lines = [f"# {line}".rstrip() for line in heading.splitlines()]
+    for field in attrs.fields(Settings):
+        if field.name == "runs":
+            lines += yaml_lines("population", {"file": "population.csv", "crs": crs} if crs else "population.csv")
+        if field.name in settings and field.name != "processes":
+            lines += yaml_lines(field.name, settings[field.name])
+    lines += ["", "processes:"]
+    for name, process in scenario.processes.items():
+        kind = type(process)
+        docs = {field.alias: field.metadata.get("doc", "") for field in attrs.fields(kind)} if attrs.has(kind) else {}
+        lines += [*_comment((kind.__doc__ or "").strip().partition("\n")[0], 1), f"  {_inline(name)}:"]
+        given = settings["processes"][name]
+        for key, value in (given if isinstance(given, dict) else {}).items():
+            lines += [*_comment(docs[key], 2), *yaml_lines(key, _renamed(value, files or {}), 2)]
+        lines.append("")
+    return "\n".join(lines).rstrip() + "\n"
+
+
+def _renamed(value: Any, files: dict[str, str]) -> Any:
+    if isinstance(value, dict):
+        return {key: _renamed(item, files) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_renamed(item, files) for item in value]
+    return files.get(value, value) if isinstance(value, str) else value
+
+
+def _comment(text: str, depth: int) -> list[str]:
+    start = "  " * depth + "# "
+    return textwrap.wrap(text, _WIDTH, initial_indent=start, subsequent_indent=start)
+
+
+def yaml_lines(key: str, value: Any, depth: int = 0) -> list[str]:
+    """`key: value` on one line if it is short or a distribution, else as a block."""
+    start = f"{'  ' * depth}{_inline(key)}:"
+    line = f"{start} {_inline(value)}"
+    if isinstance(value, dict) and value and not is_distribution(value) and (len(line) > 80 or depth == 0):
+        return [start, *(line for name, item in value.items() for line in yaml_lines(name, item, depth + 1))]
+    if isinstance(value, list) and len(line) > _WIDTH and all(isinstance(item, dict | str) for item in value):
+        lines = [start]
+        for item in value:
+            first, *rest = [_inline(item)]
+            if isinstance(item, dict) and len(item) == 1:
+                ((name, given),) = item.items()
+                first, *rest = yaml_lines(name, given, depth + 2)
+            lines += [f"{'  ' * depth}  - {first.lstrip()}", *rest]
+        return lines
+    return [line]
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_inline(key)}: {_inline(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_inline, value)) + "]"
+    if isinstance(value, str):
+        if _BARE.fullmatch(value) and scalar(value) == value and value.lower() not in ("yes", "no", "on", "off"):
+            return value
+        quoted = json.dumps(value, ensure_ascii=False)
+        return "".join(letter if letter.isprintable() else f"\\U{ord(letter):08x}" for letter in quoted)
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    if value is None or isinstance(value, int | float):
+        return json.dumps(value)
+    raise InputError(f"{value!r} cannot be written to a scenario file: use numbers, text, lists and mappings")

@@ -1,0 +1,1 @@
+"""Geometry: projection, neighbour and ring searches, distance kernels and zones."""
