@@ -1,0 +1,117 @@
+from collections import Counter
+from typing import Literal
+
+from attrs import frozen
+
+from naadsm_des import (
+    ByType,
+    ByZone,
+    Destruction,
+    DestructionRequest,
+    Detection,
+    Phase,
+    Process,
+    Sim,
+    State,
+    StateChange,
+    Steps,
+    Vaccination,
+    param,
+)
+
+ForDeadUnits = Literal["never", "always", "if_marked"]
+KINDS_OF_DESTRUCTION_COST = ("appraisal", "cleaning", "euthanasia", "indemnity", "disposal")
+
+
+@frozen
+class Costs(Process):
+    """The direct costs of destruction, deaths, vaccination and zone surveillance, in any one currency."""
+
+    appraisal_per_unit: ByType[float] = param(0, minimum=0, doc="For each destroyed unit.")
+    cleaning_per_unit: ByType[float] = param(0, minimum=0, doc="Cleaning and disinfecting each destroyed unit.")
+    euthanasia_per_animal: ByType[float] = param(0, minimum=0, doc="For each destroyed animal.")
+    indemnity_per_animal: ByType[float] = param(0, minimum=0, doc="Paid for each destroyed animal.")
+    disposal_per_animal: ByType[float] = param(0, minimum=0, doc="For each carcass.")
+    appraisal_if_dead: ByType[ForDeadUnits] = param(
+        "never", doc="Whether it applies to units that die: never, always, or if they were marked for destruction."
+    )
+    cleaning_if_dead: ByType[ForDeadUnits] = param("never", doc="The same for cleaning.")
+    indemnity_if_dead: ByType[ForDeadUnits] = param("never", doc="The same for indemnity.")
+    disposal_if_dead: ByType[ForDeadUnits] = param("never", doc="The same for disposal.")
+    dead_units_charged: Literal["at_death", "at_detection"] = param(
+        "at_death",
+        doc="Charge a dead unit once, when it dies; or whenever it is found, and in full again if it is cleared.",
+    )
+    vaccination_per_unit: ByType[float] = param(0, minimum=0, doc="Setting up at each vaccinated unit.")
+    vaccination_per_animal: ByType[float] = param(0, minimum=0, doc="The baseline cost of a dose.")
+    baseline_animals: ByType[int] = param(
+        1_000_000, minimum=0, doc="How many doses are to be had at the baseline cost."
+    )
+    extra_per_animal: ByType[float] = param(0, minimum=0, doc="Added for each dose beyond those.")
+    surveillance_per_animal_day: ByType[ByZone[float]] = param(
+        0, minimum=0, doc="For each animal in a zone, until its unit is destroyed."
+    )
+
+    def setup(self, sim: Sim) -> None:
+        sim.start(self.keep_accounts(sim), background=True)  # from day 0, for what was done before the outbreak
+
+    def keep_accounts(self, sim: Sim) -> Steps:
+        doses: Counter[int] = Counter()
+        marked: set[int] = set()
+        paid: set[tuple[int, str]] = set()
+        watched = [
+            (zone, type, cost)
+            for type, row in self.surveillance_per_animal_day.items()
+            for zone, cost in row.items()
+            if cost
+        ]
+        while True:
+            yield sim.until(Phase.CLOSE)
+            self.charge_deaths(sim, marked, paid)
+            self.charge_destructions(sim, paid)
+            self.charge_vaccinations(sim, doses)
+            for zone, type, cost in watched if sim.day else ():
+                if animals := sim.units.animals_by_zone_and_type.item(zone, type):
+                    sim.charge(cost * animals, "surveillance", type=type)
+
+    def charge(self, sim: Sim, unit: int, kind: str) -> None:
+        type = sim.units.type.item(unit)
+        if kind in ("appraisal", "cleaning"):
+            amount = getattr(self, f"{kind}_per_unit")[type]
+        else:
+            amount = getattr(self, f"{kind}_per_animal")[type] * sim.units.size.item(unit)
+        if amount:
+            sim.charge(amount, kind, unit=unit)
+
+    def charge_deaths(self, sim: Sim, marked: set[int], paid: set[tuple[int, str]]) -> None:
+        if self.dead_units_charged == "at_death":
+            dead = [change.unit for change in sim.today(StateChange) if change.state is State.DEAD]
+        else:
+            dead = [event.unit for event in sim.today(Detection) if sim.units.state.item(event.unit) == State.DEAD]
+        for unit in dict.fromkeys(dead):
+            for kind in ("appraisal", "cleaning", "indemnity", "disposal"):
+                applies = getattr(self, f"{kind}_if_dead")[sim.units.type.item(unit)]
+                if applies == "always" or (applies == "if_marked" and unit in marked):
+                    self.charge(sim, unit, kind)
+                    paid.add((unit, kind))
+            paid.add((unit, "euthanasia"))
+        for request in sim.today(DestructionRequest):
+            marked.update(request.units)
+
+    def charge_destructions(self, sim: Sim, paid: set[tuple[int, str]]) -> None:
+        for destruction in sim.today(Destruction):
+            for kind in KINDS_OF_DESTRUCTION_COST:
+                if self.dead_units_charged == "at_detection" or (destruction.unit, kind) not in paid:
+                    self.charge(sim, destruction.unit, kind)
+
+    def charge_vaccinations(self, sim: Sim, doses: Counter[int]) -> None:
+        sizes: dict[int, list[int]] = {}
+        for vaccination in sim.today(Vaccination):
+            sizes.setdefault(sim.units.type.item(vaccination.unit), []).append(sim.units.size.item(vaccination.unit))
+        for type, each in sizes.items():
+            animals = sum(each)
+            doses[type] += animals
+            beyond = min(animals, max(0, doses[type] - self.baseline_animals[type]))
+            sim.charge(len(each) * self.vaccination_per_unit[type], "vaccination_setup", type=type)
+            cost = animals * self.vaccination_per_animal[type] + beyond * self.extra_per_animal[type]
+            sim.charge(cost, "vaccine", type=type)

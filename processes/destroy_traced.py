@@ -1,0 +1,22 @@
+from attrs import frozen
+
+from naadsm_des import ByType, Process, Sim, Steps, Trace, param
+
+from .shared.contacts import TraceKind
+
+
+@frozen
+class DestroyTraced(Process):
+    """Units found by tracing are marked for destruction, infected or not."""
+
+    needs = ("destruction_programme",)
+
+    after: ByType[frozenset[TraceKind]] = param(("direct_out",), doc="The traces that condemn the unit found.")
+
+    def run(self, sim: Sim) -> Steps:
+        traces = sim.watch(Trace)
+        while True:
+            trace = yield traces.get()
+            unit = trace.unit
+            if trace.success and trace.cause in self.after[sim.units.type.item(unit)] and sim.units.alive(unit):
+                sim.request_destruction(unit, trace.cause, trace.source)

@@ -1,0 +1,71 @@
+from typing import Literal
+
+from attrs import frozen
+
+from naadsm_des import Destruction, DestructionRequest, Job, Phase, Sim, State, Steps, Team, param
+
+from .shared.programme import Programme, found_dead_today
+
+
+@frozen
+class DestructionProgramme(Programme):
+    """The destruction teams work through the units that other processes have marked, by priority."""
+
+    delay_days: int = param(0, doc="Days of preparation after the first detection. Work starts the day after these.")
+    repeat_requests: Literal["promote", "restart"] = param(
+        "promote",
+        v3="restart",
+        doc="A waiting unit that is marked again takes the better priority, and keeps or loses its days waited.",
+    )
+    reported_reason: Literal["random", "best"] = param(
+        "random", doc="Which of several reasons given on one day is reported: any, or the one with the best priority."
+    )
+
+    def setup(self, sim: Sim) -> None:
+        self.add_team(sim, "destruction")
+
+    def run(self, sim: Sim) -> Steps:
+        team, capacities = sim.team("destruction"), None
+        reasons: dict[tuple[int, int], list[str]] = {}  # by unit and day
+        while True:
+            first = sim.first_detection_day
+            if first is not None and sim.day > first + self.delay_days:
+                capacities = capacities or self.capacities(sim, team, self.capacity_per_day, first + 1)
+                for job in (yield team.work(next(capacities))):
+                    self.destroy(sim, job, reasons.get((job.unit, job.day)))
+            yield sim.until(Phase.CLOSE)
+            team.cancel(found_dead_today(sim), "found dead")
+            destroyed = {destruction.unit for destruction in sim.today(Destruction)}
+            team.cancel(destroyed, "destroyed")
+            for request in sim.today(DestructionRequest):
+                units = [unit for unit in request.units if unit not in destroyed]
+                self.enqueue(sim, team, request, units)
+                for unit in units if self.reported_reason == "random" else ():
+                    reasons.setdefault((unit, sim.day), []).append(request.cause)
+            yield sim.days(1)
+
+    def enqueue(self, sim: Sim, team: Team, request: DestructionRequest, units: list[int]) -> None:
+        jobs = []
+        for unit in dict.fromkeys(units):
+            if sim.units.state.item(unit) == State.DESTROYED:
+                continue
+            job = Job(unit, request.source, sim.day, cause=request.cause)
+            if unit in team.jobs:
+                waiting = team.jobs[unit][0]
+                job.round = waiting.round
+                if self.repeat_requests == "promote":
+                    job.since = waiting.since
+                if not team.order(job) < team.order(waiting):
+                    continue
+                team.cancel([unit], "replaced")
+            jobs.append(job)
+        team.add(jobs, request.step)
+
+    def destroy(self, sim: Sim, job: Job, reasons: list[str] | None) -> None:
+        unit = job.unit
+        if sim.units.state.item(unit) != State.DEAD:
+            sim.destroy(unit, sim.random.choose(sorted(set(reasons)), key=unit) if reasons else job.cause)
+            return
+        if not sim.units.detected_dead.item(unit):
+            sim.detect(unit, "destruction_team")
+        sim.destroy(unit, "dead")

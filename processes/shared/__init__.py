@@ -1,0 +1,1 @@
+"""Pieces that several mechanisms use. None of them is a process of its own."""

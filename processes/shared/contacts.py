@@ -1,0 +1,37 @@
+"""What the tracing processes share: the kinds of trace, and an index of the contacts on record."""
+
+from collections import defaultdict
+from typing import Literal, TypeVar
+
+from naadsm_des import ByName, Exposure, Sim
+
+T = TypeVar("T")
+ContactKind = Literal["direct", "indirect"]
+TraceKind = Literal["direct_out", "direct_in", "indirect_out", "indirect_in"]
+ALL_TRACES = ("direct_out", "direct_in", "indirect_out", "indirect_in")
+
+
+class ByContact(ByName[T]):
+    names = ("direct", "indirect")
+    noun = "kind of contact"
+
+
+class ByTrace(ByName[T]):
+    names = ALL_TRACES
+    noun = "kind of trace"
+
+
+class ContactBook:
+    def __init__(self, sim: Sim) -> None:
+        self._sim, self._read = sim, 0
+        self._sent: defaultdict[int, list[Exposure]] = defaultdict(list)
+        self._received: defaultdict[int, list[Exposure]] = defaultdict(list)
+
+    def of(self, unit: int) -> tuple[list[Exposure], list[Exposure]]:
+        """The traceable contacts from and to a unit so far."""
+        for exposure in self._sim.history(Exposure, self._read):
+            self._read += 1
+            if exposure.contact and exposure.source >= 0:
+                self._sent[exposure.source].append(exposure)
+                self._received[exposure.unit].append(exposure)
+        return self._sent[unit], self._received[unit]

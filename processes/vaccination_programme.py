@@ -1,0 +1,187 @@
+from collections.abc import Callable, Iterator
+from typing import Literal
+
+from attrs import frozen
+
+from naadsm_des import (
+    ByPair,
+    Chart,
+    Destruction,
+    Detection,
+    InputError,
+    Job,
+    Phase,
+    Scenario,
+    Sim,
+    State,
+    Steps,
+    Team,
+    Trigger,
+    VaccinationRequest,
+    param,
+)
+
+from .shared.programme import Programme, found_dead_today
+
+
+@frozen
+class VaccinationProgramme(Programme):
+    """Once triggered, the vaccination teams work through the units that other processes put forward, by priority.
+
+    Parameters by pair go by the types of the detected unit and of the unit to be vaccinated.
+    """
+
+    start_when: tuple[Trigger, ...] = param(
+        ({"detections": 1},), doc="Any of these starts the programme. Requests count from that day, work from the next."
+    )
+    stop_when: tuple[Trigger, ...] = param(
+        (), doc="Any of these stops it and empties the queue. It restarts when a start condition newly holds."
+    )
+    restart_capacity_per_day: Chart | None = param(
+        None, minimum=0, maximum=1e12, doc="Capacity after a restart, by days since then, if it differs."
+    )
+    look_back_days: int = param(0, doc="On starting, also take up the requests of this many days before.")
+    min_days_between: ByPair[int] = param(
+        30, minimum=0, doc="Days from a unit's vaccination until it can be queued again."
+    )
+    detected_units: ByPair[Literal["skip", "vaccinate", "skip_centre"]] = param(
+        "skip",
+        v3="skip_centre",
+        doc="Whether detected units are left out, even if waiting; vaccinated; or left out only of their own ring.",
+    )
+    repeat_requests: Literal["ignore", "restart", "queue_again"] = param(
+        "ignore",
+        v3="queue_again",
+        doc="A request for a waiting unit is ignored; replaces its place if that puts it further ahead; or queues it "
+        "again, in which case min_days_between is checked when its turn comes.",
+    )
+    queues_before_start: bool = param(
+        False, doc="Requests made before the start show in the queue until they are dropped next morning."
+    )
+
+    def check(self, scenario: Scenario) -> Iterator[str]:
+        waits = any(trigger.name == "destruction_wait" for trigger in (*self.start_when, *self.stop_when))
+        if waits and "destruction_programme" not in scenario.processes:
+            raise InputError("the trigger destruction_wait needs a destruction_programme")
+        yield from super().check(scenario)
+
+    def setup(self, sim: Sim) -> None:
+        self.add_team(sim, "vaccination")
+
+    def run(self, sim: Sim) -> Steps:
+        campaign = Campaign(self, sim, sim.team("vaccination"))
+        while True:
+            yield sim.until(Phase.LATE_ACTIVITIES)  # destruction goes first
+            yield from campaign.work()
+            yield sim.until(Phase.CLOSE)
+            campaign.review()
+
+
+class Campaign:
+    """The programme's state in one run."""
+
+    def __init__(self, rules: VaccinationProgramme, sim: Sim, team: Team) -> None:
+        self.rules, self.sim, self.team = rules, sim, team
+        self.capacities: Iterator[int] | None = None  # None while the programme is not running
+        self.stopped_on: int | None = None
+        self.spent: set[Trigger] = set()  # start conditions that have held without a break since the stop
+        self.last_vaccinated: dict[int, int] = {}
+
+    def work(self) -> Steps:
+        sim, team = self.sim, self.team
+        team.cancel((destruction.unit for destruction in sim.today(Destruction)), "destroyed")
+        if self.capacities is None:
+            team.cancel(list(team.jobs), "programme not running")
+            return
+        drop = self.too_soon() if self.rules.repeat_requests == "queue_again" else None
+        state, dead = sim.units.state.item, State.DEAD
+        for job in (yield team.work(next(self.capacities), drop)):
+            if state(job.unit) == dead:
+                job.outcome = "found dead"
+                sim.detect(job.unit, "vaccination_team")
+            else:
+                sim.vaccinate(job.unit, job.cause)
+                self.last_vaccinated[job.unit] = sim.day
+
+    def too_soon(self) -> Callable[[Job], str | None]:
+        """A check for the head of the queue, which also sees the doses of the same shift."""
+
+        def check(job: Job) -> str | None:
+            last = self.last_vaccinated.get(job.unit)
+            if last is not None and self.sim.day - last < self.rules.min_days_between[self.pair(job.source, job.unit)]:
+                return "vaccinated recently"
+            self.last_vaccinated[job.unit] = self.sim.day
+            return None
+
+        return check
+
+    def review(self) -> None:
+        """At the close of the day: drop units that no longer qualify, start or stop, and take up requests."""
+        sim, rules, team = self.sim, self.rules, self.team
+        detected = {detection.unit for detection in sim.today(Detection)}
+        destroyed = {destruction.unit for destruction in sim.today(Destruction)}
+        team.cancel(destroyed, "destroyed")
+        team.cancel(found_dead_today(sim), "found dead")
+        for unit in detected & team.jobs.keys():
+            if rules.detected_units[self.pair(team.jobs[unit][0].source, unit)] == "skip":
+                team.cancel([unit], "detected")
+
+        requests_from = sim.day
+        if self.capacities is None:
+            if self.should_start():
+                self.start()
+                requests_from = max(sim.day - rules.look_back_days, 0)
+        elif any(trigger(sim) for trigger in rules.stop_when):
+            self.stop()
+        if self.capacities is not None or rules.queues_before_start:
+            asked = set(destroyed)  # a unit gets one request a day
+            for request in sim.since(VaccinationRequest, requests_from):
+                self.enqueue(request, asked, detected)
+
+    def should_start(self) -> bool:
+        holding = {trigger for trigger in self.rules.start_when if trigger(self.sim)}
+        self.spent &= holding
+        return bool(holding - self.spent)
+
+    def start(self) -> None:
+        sim, rules = self.sim, self.rules
+        chart, first_day = rules.capacity_per_day, (sim.first_detection_day or sim.day) + 1
+        if self.stopped_on is not None and rules.restart_capacity_per_day:
+            chart, first_day = rules.restart_capacity_per_day, sim.day + 1
+        self.capacities = rules.capacities(sim, self.team, chart, first_day)
+
+    def stop(self) -> None:
+        self.capacities, self.stopped_on = None, self.sim.day
+        self.spent = {trigger for trigger in self.rules.start_when if trigger(self.sim)}
+        self.team.cancel(list(self.team.jobs), "programme stopped")
+
+    def enqueue(self, request: VaccinationRequest, asked: set[int], detected_today: set[int]) -> None:
+        rules, team, units, day = self.rules, self.team, self.sim.units, self.sim.day
+        source, repeats, jobs = request.source, rules.repeat_requests, []
+        for unit in request.units:
+            if unit in asked:
+                continue
+            pair = self.pair(source, unit)
+            if unit in self.last_vaccinated and repeats != "queue_again":
+                if day - self.last_vaccinated[unit] < rules.min_days_between[pair]:
+                    continue
+            if unit in detected_today or units.detected.item(unit):
+                rule = rules.detected_units[pair]
+                if rule == "skip" or (rule == "skip_centre" and unit == source) or units.detected_dead.item(unit):
+                    continue
+            if units.state.item(unit) == State.DESTROYED:
+                continue
+            asked.add(unit)
+            job = Job(unit, source, day, cause=request.cause)
+            if unit in team.jobs and repeats != "queue_again":
+                waiting = team.jobs[unit][0]
+                job.round = waiting.round
+                if repeats == "ignore" or not team.order(job) < team.order(waiting):
+                    continue
+                team.cancel([unit], "replaced")
+            jobs.append(job)
+        team.add(jobs, request.step)
+
+    def pair(self, source: int, unit: int) -> tuple[int, int]:
+        type_of = self.sim.units.type.item
+        return type_of(source if source >= 0 else unit), type_of(unit)

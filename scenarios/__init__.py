@@ -1,0 +1,1 @@
+"""Example scenarios, with synthetic populations and illustrative parameters."""
