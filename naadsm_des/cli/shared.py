@@ -1,0 +1,92 @@
+"""What several commands have in common."""
+
+import argparse
+import re
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from naadsm_des.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from naadsm_des.scenario.scenario import Scenario
+
+Commands = Any  # argparse keeps this class private
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        if wrong := re.search(r"invalid choice: '(.*?)' \(choose from (.*)\)", message):
+            message = f"{message.partition(' (choose')[0]}. {suggestion(wrong[1], re.findall(r'[a-z0-9-]+', wrong[2]))}"
+        raise InputError(f"{message.rstrip('.?')}{'?' if message.endswith('?') else '.'} See `{self.prog} --help`.")
+
+
+def add_command(
+    commands: Commands, name: str, function: Callable[[argparse.Namespace], None], **options: Any
+) -> argparse.ArgumentParser:
+    """The function's docstring is the command's help."""
+    doc = function.__doc__ or ""
+    parser = commands.add_parser(name, help=doc.partition("\n")[0], description=doc, **options)
+    parser.set_defaults(command=function)
+    return parser
+
+
+def add_rules_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--rules", type=int, choices=(3, 4), help="the NAADSM version to follow (default: the file's)")
+
+
+def add_change_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--population", metavar="FILE", help="the units: CSV, TSV, xlsx, Parquet or NAADSM herd XML")
+    parser.add_argument("--days", type=int, metavar="D", help="the last day that a run may reach")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a setting, such as processes.vaccine.efficacy=0.8",
+    )
+    parser.add_argument(
+        "--plugin", action="append", default=[], metavar="FILE.py", help="a file with your own processes"
+    )
+
+
+def add_scenario_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help="a YAML file, a NAADSM XML file or an example's name")
+    add_change_options(parser)
+    add_rules_option(parser)
+
+
+def changes_from(options: argparse.Namespace) -> dict[str, Any]:
+    from naadsm_des.scenario.yaml_file import parse_yaml
+
+    changes = {}
+    for setting in options.set:
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set {setting}: write it as KEY=VALUE, such as --set days=90")
+        changes[key.strip()] = parse_yaml(value, f"--set {key}")[0]
+    return changes | ({} if options.days is None else {"days": options.days})
+
+
+def scenario_from(options: argparse.Namespace) -> "Scenario":
+    from naadsm_des.scenario.loading import load
+
+    changes = changes_from(options)
+    scenario = load(options.scenario, options.population, changes=changes, plugins=options.plugin, rules=options.rules)
+    warn(scenario.warnings)
+    return scenario
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+
+
+def refuse_to_overwrite(*paths: Path) -> None:
+    for path in paths:
+        if path.exists():
+            raise InputError(f"{path} already exists. Choose another folder, or move that file away.")
