@@ -27,6 +27,7 @@ class DestructionProgramme(Programme):
     def run(self, sim: Sim) -> Steps:
         team, capacities = sim.team("destruction"), None
         reasons: dict[tuple[int, int], list[str]] = {}  # by unit and day
+        destroyed = {destruction.unit for destruction in sim.history(Destruction)}
         while True:
             first = sim.first_detection_day
             if first is not None and sim.day > first + self.delay_days:
@@ -35,8 +36,9 @@ class DestructionProgramme(Programme):
                     self.destroy(sim, job, reasons.get((job.unit, job.day)))
             yield sim.until(Phase.CLOSE)
             team.cancel(found_dead_today(sim), "found dead")
-            destroyed = {destruction.unit for destruction in sim.today(Destruction)}
-            team.cancel(destroyed, "destroyed")
+            today = [destruction.unit for destruction in sim.today(Destruction)]
+            team.cancel(today, "destroyed")
+            destroyed.update(today)
             for request in sim.today(DestructionRequest):
                 units = [unit for unit in request.units if unit not in destroyed]
                 self.enqueue(sim, team, request, units)
@@ -45,20 +47,12 @@ class DestructionProgramme(Programme):
             yield sim.days(1)
 
     def enqueue(self, sim: Sim, team: Team, request: DestructionRequest, units: list[int]) -> None:
-        jobs = []
-        for unit in dict.fromkeys(units):
-            if sim.units.state.item(unit) == State.DESTROYED:
-                continue
-            job = Job(unit, request.source, sim.day, cause=request.cause)
-            if unit in team.jobs:
-                waiting = team.jobs[unit][0]
-                job.round = waiting.round
-                if self.repeat_requests == "promote":
-                    job.since = waiting.since
-                if not team.order(job) < team.order(waiting):
-                    continue
-                team.cancel([unit], "replaced")
-            jobs.append(job)
+        jobs = [Job(unit, request.source, sim.day, cause=request.cause) for unit in units]
+        for job in jobs:
+            if job.unit in team.jobs and self.repeat_requests == "promote":
+                job.since = team.jobs[job.unit][0].since
+        jobs = [job for job in jobs if job.unit not in team.jobs or team.outranks(job)]
+        team.cancel([job.unit for job in jobs], "replaced")
         team.add(jobs, request.step)
 
     def destroy(self, sim: Sim, job: Job, reasons: list[str] | None) -> None:

@@ -70,21 +70,22 @@ class _DistanceSpread(Process):
     def run(self, sim: Sim) -> Steps:
         units = sim.units
         reaches, cutoff_km = sim.once(lambda: self.reaches(sim))
+        crowded = sim.once(lambda: _crowded(units.x, units.y, self.certain_within_km))
         while True:
             for source in units.shedding():
                 if reach := reaches[units.type.item(source)]:
-                    self.spread(sim, source, reach, cutoff_km)
+                    self.spread(sim, source, reach, cutoff_km, source in crowded)
             yield sim.days(1)
 
-    def spread(self, sim: Sim, source: int, reach: Reach, cutoff_km: float) -> None:
+    def spread(self, sim: Sim, source: int, reach: Reach, cutoff_km: float, crowded: bool) -> None:
         units = sim.units
         size, prevalence = units.size.item(source), units.shedding_prevalence(source)
         shedding = size if prevalence is None else size * prevalence
         reached: list[int] = []
         for kernel, sized in reach.kernels:
             reached += kernel.reached(sim, source, shedding if sized else 1.0)
-        if self.certain_within_km and len(beside := units.within(self.certain_within_km, source)):
-            reached = list(dict.fromkeys(reached + beside.tolist()))
+        if crowded:
+            reached = list(dict.fromkeys(reached + units.within(self.certain_within_km, source).tolist()))
         for unit in reached:
             if self.cutoff == "per_source":
                 cutoff_km = size * max(1.0, reach.km_per_animal) + TOLERANCE_KM
@@ -122,6 +123,16 @@ class _DistanceSpread(Process):
             self.k(pair) * (max(largest) ** 2 if self.shedding_animals[pair] else 1) for pair in self.probability
         )
         return reaches, max(strongest / NEGLIGIBLE_HAZARD, self.certain_within_km)
+
+
+def _crowded(x: np.ndarray, y: np.ndarray, km: float) -> set[int]:
+    """Units that may have another within `km`: two such share a cell in one of three staggered grids."""
+    crowded: set[int] = set()
+    for shift in (0, 1 / 3, 2 / 3) if km else ():
+        cells = np.floor(x / (6 * km) + shift) * 2.0**26 + np.floor(y / (6 * km) + shift)
+        _, cell, count = np.unique(cells, return_inverse=True, return_counts=True)
+        crowded.update(np.flatnonzero(count[cell] > 1).tolist())
+    return crowded
 
 
 def _inverse(nearest_km: float, km: Any) -> Any:

@@ -1,6 +1,6 @@
 from attrs import frozen
 
-from naadsm_des import Detection, Sim, Steps
+from naadsm_des import Sim, Steps
 
 from .shared.rings import Ring
 
@@ -12,7 +12,4 @@ class RingDestruction(Ring):
     needs = ("destruction_programme",)
 
     def run(self, sim: Sim) -> Steps:
-        detections = sim.watch(Detection)
-        while True:
-            centre = (yield detections.get()).unit
-            sim.request_destruction(self.members(sim, centre), "ring", source=centre)
+        yield from self.around_detections(sim, sim.request_destruction)

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Literal
 
 from attrs import frozen
@@ -86,6 +86,9 @@ class Campaign:
         self.stopped_on: int | None = None
         self.spent: set[Trigger] = set()  # start conditions that have held without a break since the stop
         self.last_vaccinated: dict[int, int] = {}
+        self.shortest_interval = min(rules.min_days_between.values())
+        self.gone = {destruction.unit for destruction in sim.history(Destruction)}  # or found dead
+        self.noted = set(self.gone)  # gone or detected
 
     def work(self) -> Steps:
         sim, team = self.sim, self.team
@@ -93,37 +96,33 @@ class Campaign:
         if self.capacities is None:
             team.cancel(list(team.jobs), "programme not running")
             return
-        drop = self.too_soon() if self.rules.repeat_requests == "queue_again" else None
-        state, dead = sim.units.state.item, State.DEAD
+        drop = self.too_soon if self.rules.repeat_requests == "queue_again" else None
+        state, dead, today = sim.units.state.item, State.DEAD, sim.day
         for job in (yield team.work(next(self.capacities), drop)):
             if state(job.unit) == dead:
                 job.outcome = "found dead"
                 sim.detect(job.unit, "vaccination_team")
             else:
                 sim.vaccinate(job.unit, job.cause)
-                self.last_vaccinated[job.unit] = sim.day
+                self.last_vaccinated[job.unit] = today
 
-    def too_soon(self) -> Callable[[Job], str | None]:
-        """A check for the head of the queue, which also sees the doses of the same shift."""
-
-        def check(job: Job) -> str | None:
-            last = self.last_vaccinated.get(job.unit)
-            if last is not None and self.sim.day - last < self.rules.min_days_between[self.pair(job.source, job.unit)]:
-                return "vaccinated recently"
-            self.last_vaccinated[job.unit] = self.sim.day
-            return None
-
-        return check
+    def too_soon(self, job: Job) -> str | None:
+        if job.unit in self.last_vaccinated and not self.is_due(job.source, job.unit):
+            return "vaccinated recently"
+        self.last_vaccinated[job.unit] = self.sim.day  # at once, as the unit may come up again in this shift
+        return None
 
     def review(self) -> None:
         """At the close of the day: drop units that no longer qualify, start or stop, and take up requests."""
         sim, rules, team = self.sim, self.rules, self.team
         detected = {detection.unit for detection in sim.today(Detection)}
-        destroyed = {destruction.unit for destruction in sim.today(Destruction)}
+        destroyed, dead = [destruction.unit for destruction in sim.today(Destruction)], found_dead_today(sim)
+        self.gone.update(destroyed, dead)
+        self.noted.update(destroyed, detected)
         team.cancel(destroyed, "destroyed")
-        team.cancel(found_dead_today(sim), "found dead")
-        for unit in detected & team.jobs.keys():
-            if rules.detected_units[self.pair(team.jobs[unit][0].source, unit)] == "skip":
+        team.cancel(dead, "found dead")
+        for unit in detected:
+            if unit in team.jobs and rules.detected_units[self.pair(team.jobs[unit][0].source, unit)] == "skip":
                 team.cancel([unit], "detected")
 
         requests_from = sim.day
@@ -134,9 +133,9 @@ class Campaign:
         elif any(trigger(sim) for trigger in rules.stop_when):
             self.stop()
         if self.capacities is not None or rules.queues_before_start:
-            asked = set(destroyed)  # a unit gets one request a day
+            asked: set[int] = set()  # a unit gets one request a day
             for request in sim.since(VaccinationRequest, requests_from):
-                self.enqueue(request, asked, detected)
+                self.enqueue(request, asked)
 
     def should_start(self) -> bool:
         holding = {trigger for trigger in self.rules.start_when if trigger(self.sim)}
@@ -155,32 +154,35 @@ class Campaign:
         self.spent = {trigger for trigger in self.rules.start_when if trigger(self.sim)}
         self.team.cancel(list(self.team.jobs), "programme stopped")
 
-    def enqueue(self, request: VaccinationRequest, asked: set[int], detected_today: set[int]) -> None:
-        rules, team, units, day = self.rules, self.team, self.sim.units, self.sim.day
-        source, repeats, jobs = request.source, rules.repeat_requests, []
-        for unit in request.units:
-            if unit in asked:
-                continue
-            pair = self.pair(source, unit)
-            if unit in self.last_vaccinated and repeats != "queue_again":
-                if day - self.last_vaccinated[unit] < rules.min_days_between[pair]:
-                    continue
-            if unit in detected_today or units.detected.item(unit):
-                rule = rules.detected_units[pair]
-                if rule == "skip" or (rule == "skip_centre" and unit == source) or units.detected_dead.item(unit):
-                    continue
-            if units.state.item(unit) == State.DESTROYED:
-                continue
-            asked.add(unit)
-            job = Job(unit, source, day, cause=request.cause)
-            if unit in team.jobs and repeats != "queue_again":
-                waiting = team.jobs[unit][0]
-                job.round = waiting.round
-                if repeats == "ignore" or not team.order(job) < team.order(waiting):
-                    continue
-                team.cancel([unit], "replaced")
-            jobs.append(job)
+    def enqueue(self, request: VaccinationRequest, asked: set[int]) -> None:
+        source, day, repeats, team = request.source, self.sim.day, self.rules.repeat_requests, self.team
+        # Most units are settled without looking up a rule.
+        last, recently = self.last_vaccinated, day - self.shortest_interval
+        waiting = team.jobs if repeats == "ignore" else ()
+        units = [
+            unit
+            for unit in request.units
+            if unit not in asked
+            and unit not in waiting
+            and (unit not in last or repeats == "queue_again" or (last[unit] <= recently and self.is_due(source, unit)))
+            and (unit not in self.noted or self.qualifies(source, unit))
+        ]
+        asked.update(units)
+        jobs = [Job(unit, source, day, cause=request.cause) for unit in units]
+        if repeats == "restart":
+            jobs = [job for job in jobs if job.unit not in team.jobs or team.outranks(job)]
+            team.cancel([job.unit for job in jobs], "replaced")
         team.add(jobs, request.step)
+
+    def is_due(self, source: int, unit: int) -> bool:
+        return self.sim.day - self.last_vaccinated[unit] >= self.rules.min_days_between[self.pair(source, unit)]
+
+    def qualifies(self, source: int, unit: int) -> bool:
+        """For a unit that has been detected or destroyed."""
+        if unit in self.gone:
+            return False
+        rule = self.rules.detected_units[self.pair(source, unit)]
+        return rule == "vaccinate" or (rule == "skip_centre" and unit != source)
 
     def pair(self, source: int, unit: int) -> tuple[int, int]:
         type_of = self.sim.units.type.item

@@ -25,6 +25,7 @@ _MIX_1, _MIX_2 = 0xBF58476D1CE4E5B9, 0x94D049BB133111EB  # SplitMix64's multipli
 _VECTOR = [np.array(value, np.uint64) for value in (_PER_KEY, _MIX_1, _MIX_2, 30, 27, 11)]
 _FEW = 10  # below this a Python loop beats NumPy
 _LONGEST_DAYS = 10**9
+_SLICES = 1024
 
 
 def _digest(text: str) -> int:
@@ -45,6 +46,17 @@ def _as_number(key: Any) -> int:
     if isinstance(key, str):
         return _digest(key)
     raise TypeError(f"a random key is a unit, a whole number, text or a tuple of these, not {key!r}")
+
+
+def _days_by_slice(distribution: "Distribution") -> list[int]:
+    """For each slice of the draws, the whole days that all of it rounds to; -1 where the quantile must decide."""
+    kept = distribution.__dict__
+    if "_days_by_slice" not in kept:
+        with np.errstate(all="ignore"):
+            edges = np.floor(distribution.quantile(np.arange(_SLICES) / _SLICES) + 0.5)
+        settled = (edges[:-1] == edges[1:]) & (edges[1:] >= 0) & (edges[1:] < _LONGEST_DAYS)
+        kept["_days_by_slice"] = [*np.where(settled, edges[1:], -1).astype(int).tolist(), -1]
+    return kept["_days_by_slice"]
 
 
 class Random:
@@ -133,18 +145,24 @@ class Random:
 
     def days(self, distribution: "Distribution", key: Hashable = 0) -> int:
         """A sample rounded to whole days, not negative."""
-        value = self.sample(distribution, key)
-        if value <= -0.5:
-            value = self._instead_of_negative(distribution, -0.5, key)
-        return int(value + 0.5) if value < _LONGEST_DAYS else _LONGEST_DAYS
+        draw = self.uniform(key)
+        days = _days_by_slice(distribution)[int(draw * _SLICES)]
+        return days if days >= 0 else self._rounded(distribution, float(distribution.quantile(draw)), key)
 
     def days_each(self, distribution: "Distribution", units: Sequence[int], key: Hashable = 0) -> list[int]:
         """`days` for many distinct units at once."""
-        values = np.minimum(distribution.quantile(self.uniforms(units, key)), _LONGEST_DAYS).tolist()
+        table = _days_by_slice(distribution)
         return [
-            int((value if value > -0.5 else self._instead_of_negative(distribution, -0.5, (unit,))) + 0.5)
-            for unit, value in zip(units, values, strict=True)
+            days
+            if (days := table[int(draw * _SLICES)]) >= 0
+            else self._rounded(distribution, float(distribution.quantile(draw)), (unit,))
+            for unit, draw in zip(units, self.uniforms(units, key).tolist(), strict=True)
         ]
+
+    def _rounded(self, distribution: "Distribution", value: float, key: Hashable) -> int:
+        if value <= -0.5:
+            value = self._instead_of_negative(distribution, -0.5, key)
+        return int(value + 0.5) if value < _LONGEST_DAYS else _LONGEST_DAYS
 
     def _instead_of_negative(self, distribution: "Distribution", limit: float, key: Hashable) -> float:
         if not self._redraw_negatives:
@@ -179,6 +197,9 @@ class FixedRandom(Random):
 
     def sample(self, distribution: "Distribution", key: Hashable = 0) -> float:
         return distribution.fixed_value(self._value)
+
+    def days(self, distribution: "Distribution", key: Hashable = 0) -> int:
+        return self._rounded(distribution, self.sample(distribution), key)
 
     def days_each(self, distribution: "Distribution", units: Sequence[int], key: Hashable = 0) -> list[int]:
         return [self.days(distribution)] * len(units)

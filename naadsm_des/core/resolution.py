@@ -6,6 +6,8 @@ Processes make requests all day. At the day's end `decide` settles conflicts by 
 
 from collections import defaultdict
 from collections.abc import Callable, Generator
+from itertools import groupby
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     from naadsm_des.scenario.scenario import Scenario
 
 CourseMaker = Callable[[int, Start | None], Course | None]
+_DESTROYED = int(State.DESTROYED)  # NumPy is slow to compare with an enum
 
 
 class Resolution:
@@ -181,8 +184,15 @@ class Resolution:
 
     def _extend_zones(self, foci: list[int]) -> None:
         ledger, population = self.ledger, self._population
-        for zone, units, previous in ledger.zones.add(foci):
-            self._log.add(ZoneChange(NO_UNIT, units, zone), "")
-            types, animals = population.type[units], population.size[units] * (ledger.state[units] != 6)
-            np.subtract.at(ledger.animals, (previous, types), animals)
-            np.add.at(ledger.animals[zone], types, animals)
+        moves = list(ledger.zones.add(foci))
+        if not moves:
+            return
+        for zone, entries in groupby(moves, key=itemgetter(0)):
+            self._log.add(ZoneChange(NO_UNIT, np.concatenate([units for _, units, _ in entries]), zone), "")
+        units, previous = (np.concatenate([move[column] for move in moves]) for column in (1, 2))
+        types, animals = population.type[units], population.size[units] * (ledger.state[units] != _DESTROYED)
+        cells, width = ledger.animals.reshape(-1), len(population.types)
+        np.subtract.at(cells, previous.astype(np.intp) * width + types, animals)
+        np.add.at(
+            cells, np.repeat([move[0] * width for move in moves], [len(move[1]) for move in moves]) + types, animals
+        )

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import attrgetter, index
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from naadsm_des.core.simulation import Simulation
 
 T = TypeVar("T")
+_ACTIVITIES, _CLOSE = Phase.ACTIVITIES, Phase.CLOSE
 
 
 class Sim:
@@ -69,13 +70,15 @@ class Sim:
 
     def days(self, count: int) -> simpy.Event:
         """Yield this to wait for the activities `count` whole days from now."""
+        if count == 1:
+            return self.env.at(self.env.day + 1, _ACTIVITIES)
         if count == 0:
             self._simulation.count_zero_delay()
         return self.env.timeout(count)
 
     def until(self, phase: Phase) -> simpy.Event:
         """Yield this to wait for the next time that a phase begins, today or tomorrow."""
-        if not Phase.ACTIVITIES <= phase <= Phase.CLOSE:
+        if not _ACTIVITIES <= phase <= _CLOSE:
             raise ValueError("a process can wait for the phases from ACTIVITIES to CLOSE")
         return self.env.until(phase)
 
@@ -212,18 +215,21 @@ class Sim:
         self,
         name: str = "",
         capacity: float | Callable[[], float] | None = None,
-        order: Callable[[Job], Any] = attrgetter("since"),
+        order: Callable[[Job], Any] | Sequence[Callable[[Job], Any]] = attrgetter("since"),
         in_animals: bool = False,
     ) -> Team:
         """A new team that serves `capacity` units (or animals) a day; fractions carry over.
 
+        `order` is a function of a job, or several, the weightiest first; the smallest result is served first.
         Without a capacity, the team works only when its owner yields `team.work(...)`.
         """
         name, teams = name or self.name, self._simulation.teams
         if name in teams:
             raise ValueError(f"there is already a team called '{name}': get it with sim.team('{name}')")
         lots = self._simulation.random("teams")(name)
-        teams[name] = Team(name, order, in_animals, self.units.size, self.env, self._log, lots)
+        teams[name] = Team(
+            name, [order] if callable(order) else order, in_animals, self.units.size, self.env, self._log, lots
+        )
         if capacity is not None:
             self.start(self._work_daily(teams[name], capacity), background=True)
         return teams[name]
@@ -263,9 +269,9 @@ class Sim:
         self._resolution.course_of = self._simulation.blamed_on(self.name, course_of)
 
     def _unit(self, unit: Any) -> int:
-        if not 0 <= (position := index(unit)) < self._count:
+        if not 0 <= unit < self._count:
             raise IndexError(f"there is no unit {unit}: units are positions from 0 to {self._count - 1}")
-        return position
+        return index(unit)
 
     def _order_once(self, kind: type[Event], unit: int, reason: str) -> None:
         unit, ordered = self._unit(unit), self._resolution.ordered[kind]
@@ -276,10 +282,9 @@ class Sim:
     def _request(self, kind: type[Request], units: Any, reason: str, source: int | None) -> None:
         if isinstance(units, np.ndarray) and units.dtype.kind == "i":
             units = units.tolist()
-            if units:
-                self._unit(min(units)), self._unit(max(units))
         else:
-            units = [self._unit(unit) for unit in (units if isinstance(units, Iterable) else [units])]
-        if units:
+            units = [index(unit) for unit in (units if hasattr(units, "__iter__") else [units])]
+        if units := list(dict.fromkeys(units)):
+            self._unit(min(units)), self._unit(max(units))
             prompt = NO_UNIT if source is None else self._unit(source)
             self._log.add(kind(NO_UNIT, units, prompt, self._log.step), reason or self.name)

@@ -3,7 +3,7 @@
 import gc
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -29,8 +29,11 @@ if TYPE_CHECKING:
 
 def simulate(scenario: "Scenario", seed: int = 0, run: int = 1, fixed_value: float | None = None) -> Outbreak:
     """Run a scenario once. With `fixed_value`, every random draw is that number."""
-    with _collector_paused():
-        return Simulation(scenario, seed, run, fixed_value).finish()
+    with collector_paused():
+        simulation = Simulation(scenario, seed, run, fixed_value)
+        outbreak = simulation.finish()
+        simulation.dismantle()
+        return outbreak
 
 
 class Simulation:
@@ -86,7 +89,7 @@ class Simulation:
 
     def _from_day_one(self, process: Process, sim: Sim) -> Steps:
         yield self.clock.at(1, Phase.ACTIVITIES)
-        yield from process.run(sim)
+        self.start(sim.name, process.run(sim), keeps_run_going=False)
 
     def _work_is_left(self) -> bool:
         return bool(self._unfinished) or any(len(team) and team.keeps_run_going for team in self.teams.values())
@@ -116,8 +119,17 @@ class Simulation:
                     raise
                 hint = "a process yields what it waits for, such as `sim.days(1)` or `inbox.get()`"
                 raise self._failure(self.clock.owner(), f"{str(error).splitlines()[0]}: {hint}") from error
-        events = {kind: events for kind, events in self.log.events.items() if events}
+        events = {kind: list(events) for kind, events in self.log.events.items() if events}
         return Outbreak(self.scenario, self.seed, self.run, self.clock.day, str(ending), self._last_disease_day, events)
+
+    def dismantle(self) -> None:
+        """Break the cycles of references, so that a run's memory is freed with its outbreak."""
+        self.log.events.clear()
+        for process in tuple(self.clock.owners):
+            with suppress(Exception):  # the run is over, whatever a `finally` block makes of that
+                process._generator.close()  # type: ignore[union-attr]
+        for part in (*self.teams.values(), self.resolution.ledger, self.resolution, self.log, self.clock, self):
+            vars(part).clear()
 
     def start(self, name: str, steps: Steps, keeps_run_going: bool) -> simpy.Process:
         def guarded() -> Steps:
@@ -127,7 +139,7 @@ class Simulation:
                 raise self._blame(name, error) from error
             finally:
                 self._unfinished -= keeps_run_going
-                del self.clock.owners[process]
+                self.clock.owners.pop(process)
 
         self._unfinished += keeps_run_going
         self.count_zero_delay()
@@ -197,7 +209,7 @@ def _root(error: BaseException) -> BaseException | None:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """A run keeps nearly all that it allocates, so collecting garbage meanwhile only costs time."""
     was_enabled = gc.isenabled()
     gc.disable()

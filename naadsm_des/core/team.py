@@ -1,8 +1,8 @@
 """A team: a SimPy resource whose capacity is renewed daily and whose queue is a heap."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from heapq import heappop, heappush
-from itertools import count
+from itertools import count, repeat
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ class Team(BaseResource):
     def __init__(
         self,
         name: str,
-        order: Callable[[Job], Any],
+        order: Sequence[Callable[[Job], Any]],
         in_animals: bool,
         size: np.ndarray,
         clock: Clock,
@@ -42,13 +42,13 @@ class Team(BaseResource):
         random: Random,
     ) -> None:
         super().__init__(clock, 0)
-        self.name, self.order, self.in_animals = name, order, in_animals
+        self.name, self.in_animals, self._criteria = name, in_animals, order
         self.keeps_run_going = True
         self.takes_turns = False  # whether jobs get a `round`, for an order that serves each batch in turn
         self._round = 0
         self.jobs: dict[int, list[Job]] = {}  # the owner's waiting jobs, by unit
-        self._size, self._clock, self._log, self._random = size.item, clock, log, random
-        self._heap: list[tuple[Any, int, float, int, Job]] = []  # jobs that left are skipped when they surface
+        self._size, self._clock, self._log, self._random = size.data.__getitem__, clock, log, random
+        self._heap: list[tuple[Any, ...]] = []  # jobs that left are skipped when they surface
         self._numbers = count()
         self._requests: list[tuple[Job, int]] = []  # held back until the day ends
         self._started: tuple[Job, int] | None = None  # a large unit, and the animals still to do
@@ -56,6 +56,15 @@ class Team(BaseResource):
 
     def __len__(self) -> int:
         return self._waiting
+
+    def order(self, job: Job) -> list[Any]:
+        return [criterion(job) for criterion in self._criteria]
+
+    def outranks(self, job: Job) -> bool:
+        """Whether a job would be served before the one that its unit is already waiting with."""
+        waiting = self.jobs[job.unit][0]
+        job.round = waiting.round
+        return self.order(job) < self.order(waiting)
 
     def request(self, unit: int, reason: str = "") -> simpy.Event:
         """An event that fires on the day the team gets to this unit, tomorrow at the earliest."""
@@ -68,16 +77,19 @@ class Team(BaseResource):
         """Queue jobs for distinct units."""
         if not jobs:
             return
-        lots = self._random.uniforms([job.unit for job in jobs], jobs[0].source).tolist()
+        units = [job.unit for job in jobs]
+        lots = self._random.uniforms(units, jobs[0].source).tolist()
         if self.takes_turns:
             self._deal_rounds(jobs, lots)
-        day, heap, order, size, by_unit = self._clock.day, self._heap, self.order, self._size, self.jobs
-        for job, lot, number in zip(jobs, lots, self._numbers, strict=False):
-            job.day, job.team = day, self.name
-            heappush(heap, (order(job), step, lot, number, job))
+        day, name, by_unit = self._clock.day, self.name, self.jobs
+        for job in jobs:
+            job.day, job.team = day, name
             if job.turn is None:
                 by_unit.setdefault(job.unit, []).append(job)
-            self._animals += size(job.unit)
+        places = [map(criterion, jobs) for criterion in self._criteria]
+        for entry in zip(*places, repeat(step), lots, self._numbers, jobs, strict=False):
+            heappush(self._heap, entry)
+        self._animals += sum(map(self._size, units))
         self._log.events[Job] += jobs
         self._waiting += len(jobs)
         self._peak_units = max(self._peak_units, self._waiting)

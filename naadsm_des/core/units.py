@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 TypeChoice = str | int | Iterable[str] | None
 _STATES = tuple(State)
+_DESTROYED = int(State.DESTROYED)  # NumPy is slow to compare with an enum
 
 
 class Ledger:
@@ -113,7 +114,7 @@ class Units:
 
     def alive(self, units: Any) -> Any:
         """Whether each unit is neither destroyed nor dead."""
-        return self.state[units] < 6
+        return (self.state.item(units) if units.__class__ is int else self.state[units]) < _DESTROYED
 
     def days_in_state(self, unit: int) -> int:
         """0 on the first day."""
@@ -135,7 +136,7 @@ class Units:
 
     def within(self, radius_km: float, of: int, type: TypeChoice = None) -> np.ndarray:
         """The other units within `radius_km` of a unit, nearest first."""
-        units = self._space.neighbours(int(of), radius_km)
+        units = self._space.disc(int(of), max(radius_km, 0.0))[1:]
         return units if type is None else units[self._type_mask(type)[self.type[units]]]
 
     def distance(self, source: int, to: Any) -> Any:

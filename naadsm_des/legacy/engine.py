@@ -6,6 +6,7 @@ import time
 from contextlib import ExitStack
 from typing import IO, TextIO
 
+from naadsm_des.core.simulation import collector_paused
 from naadsm_des.legacy.history import History
 from naadsm_des.legacy.names import cell
 from naadsm_des.legacy.scenario import Translation
@@ -26,14 +27,19 @@ def write_tables(translation: Translation, seed: int, fixed_value: float | None,
             else:
                 streams[kind] = out
         for run in range(1, translation.scenario.runs + 1):
-            began = time.process_time()
-            outbreak = translation.scenario.simulate(seed, run, fixed_value=fixed_value)
-            history = History(outbreak, translation, time.process_time() - began)
-            for kind, stream in streams.items():
-                header, rows = TABLES[kind](history)
-                if run == 1:
-                    stream.write(f"Run,{','.join(map(cell, header))}\n")
-                stream.writelines(f"{run},{row}\n" for row in rows)
+            with collector_paused():
+                _write_run(translation, seed, run, fixed_value, streams)
         for stream in held_back:
             stream.seek(0)
             shutil.copyfileobj(stream, out)
+
+
+def _write_run(translation: Translation, seed: int, run: int, fixed: float | None, streams: dict[str, IO[str]]) -> None:
+    began = time.process_time()
+    outbreak = translation.scenario.simulate(seed, run, fixed_value=fixed)
+    history = History(outbreak, translation, time.process_time() - began)
+    for kind, stream in streams.items():
+        header, rows = TABLES[kind](history)
+        if run == 1:
+            stream.write(f"Run,{','.join(map(cell, header))}\n")
+        stream.writelines(f"{run},{row}\n" for row in rows)

@@ -1,5 +1,6 @@
 """The settings that make a scenario behave like NAADSM's engines where they depart from the published model."""
 
+from collections.abc import Callable
 from typing import Any
 
 from attrs import frozen
@@ -12,6 +13,7 @@ class Quirk:
     value: Any
     effect: str
     versions: tuple[int, ...] = (3, 4)
+    matters: Callable[[dict[str, Any]], bool] = lambda _: True  # given the process's other settings
 
 
 _KERNEL = [
@@ -34,7 +36,14 @@ QUIRKS = [
     Quirk("quarantine", "either_direction", True, "trace quarantine ignores the direction of the trace"),
     Quirk("zone_foci", "on_every_recipient", True, "failed traces and trace-ins put a focus on the recipient"),
     Quirk("destruction_programme", "reported_reason", "best", "the reason reported is the one with the best priority"),
-    Quirk("vaccination_programme", "repeat_requests", "restart", "a better priority replaces a waiting request", (4,)),
+    Quirk(
+        "vaccination_programme",
+        "repeat_requests",
+        "restart",
+        "a better priority replaces a waiting request",
+        (4,),
+        lambda settings: any("numbered" in criterion for criterion in settings.get("priority", ())),
+    ),
     Quirk("vaccination_programme", "queues_before_start", True, "early requests show in the queue for a day", (3,)),
     Quirk("vaccine", "renews_immunity", True, "vaccinating an immune unit restarts its immunity", (4,)),
     Quirk(

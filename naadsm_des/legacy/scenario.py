@@ -114,7 +114,7 @@ def _without_defaults(name: str, given: dict[str, Any], version: int) -> dict[st
 def _reproduce_engine(processes: Processes, version: int, requests: Requests) -> list[str]:
     notes = ["projection: naadsm. The map is cylindrical near the equator. Delete the line for Albers throughout."]
     for quirk in QUIRKS:
-        if quirk.process in processes and version in quirk.versions:
+        if quirk.process in processes and version in quirk.versions and quirk.matters(processes[quirk.process]):
             processes[quirk.process][quirk.parameter] = quirk.value
             setting = f"{quirk.process}.{quirk.parameter}: {str(quirk.value).lower()}"
             notes.append(f"{setting}. So {quirk.effect}. Delete the line to undo it.")

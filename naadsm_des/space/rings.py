@@ -76,5 +76,6 @@ def _closest_in(
             break
         if unit != source and eligible(unit):
             found.append(unit)
-            limit = min(limit, mismatch + tie_km)
+            if limit == infinity:
+                limit = mismatch + tie_km
     return sorted(found) if limit <= distance - inner and limit <= outer - distance else None

@@ -20,7 +20,7 @@ class Space:
         self._type = type
         self._rings: dict[int, RingSearch] = {}
         self._bands: Cache[Band] = Cache(megabytes=128)
-        self._neighbours: Cache[np.ndarray] = Cache(megabytes=64)
+        self._discs: Cache[np.ndarray] = Cache(megabytes=64)
 
     @cached_property
     def index(self) -> StripIndex:
@@ -31,14 +31,15 @@ class Space:
             self._rings[type] = RingSearch(self.map, np.flatnonzero(self._type == type), self._bands)
         return self._rings[type]
 
-    def neighbours(self, unit: int, radius_km: float) -> np.ndarray:
-        """The other units within a radius, nearest first."""
-        units = self._neighbours.get((unit, radius_km))
+    def disc(self, unit: int, radius_km: float) -> np.ndarray:
+        """A unit, then the others within a radius of it, nearest first."""
+        units = self._discs.get((unit, radius_km))
         if units is None:
-            units = self.index.between(unit, 0.0, radius_km)[0]
-            units = units[units != unit].astype(np.intp)
+            units = self.index.between(unit, 0.0, radius_km)[0].astype(np.intp)
+            if units.item(0) != unit:  # another shares its location
+                units[units == unit], units[0] = units[0], unit
             units.flags.writeable = False
-            self._neighbours.keep((unit, radius_km), units, units.nbytes)
+            self._discs.keep((unit, radius_km), units, units.nbytes)
         return units
 
     def offset(self, source: int, to: Any) -> tuple[Any, Any]:

@@ -59,12 +59,14 @@ class Areas:
                         direction, spread = phase(point - centre), math.acos(distance / sure)
                         arcs.append((direction - spread, direction + spread, other))
                     elif distance <= reach and distance * _towards_side(point - centre) <= sure:
-                        grazing.append(other)
-        touched = _one_per_stretch(arcs) + grazing
+                        grazing.append((phase(point - centre), other))
+        stretches = _stretches(arcs)
+        touched = [other for _, _, other in stretches]
+        touched += [other for direction, other in grazing if not _well_covered(direction, stretches)]
         # A loop can close only if the new polygon meets one area in two separate places.
         if len({self.area(other) for other in touched}) < len(touched):
             self._may_have_holes.append(focus)
-        for other in touched:
+        for other in (*touched, *(other for _, other in grazing)):
             self.join(focus, other)
         self._grid[column, row].append((centre, focus))
 
@@ -83,8 +85,17 @@ def _towards_side(offset: complex) -> float:
     return math.cos(phase(offset) % _SECTOR - _SECTOR / 2)
 
 
-def _one_per_stretch(arcs: list[tuple[float, float, int]]) -> list[int]:
-    """Merge the arcs of a circle that neighbours cover, and give one neighbour for each unbroken stretch."""
+def _well_covered(direction: float, stretches: list[list[Any]]) -> bool:
+    """Whether other neighbours already cover all of the side that a grazing neighbour could touch."""
+    turn = 2 * math.pi
+    return any(
+        end - start >= turn or 2 * _SECTOR < (direction - start) % turn < end - start - 2 * _SECTOR
+        for start, end, _ in stretches
+    )
+
+
+def _stretches(arcs: list[tuple[float, float, int]]) -> list[list[Any]]:
+    """Merge the arcs of a circle that neighbours cover, into unbroken stretches: start, end, one neighbour."""
     stretches: list[list[Any]] = []
     for start, end, other in sorted(arcs):
         if not stretches or start > stretches[-1][1]:
@@ -95,7 +106,7 @@ def _one_per_stretch(arcs: list[tuple[float, float, int]]) -> list[int]:
         start, end, _ = stretches.pop(0)
         stretches[-1][1] = max(stretches[-1][1], end + 2 * math.pi)
         stretches[-1][0] = min(stretches[-1][0], start + 2 * math.pi)
-    return [other for _, _, other in stretches]
+    return stretches
 
 
 class ZoneMap:
@@ -109,31 +120,28 @@ class ZoneMap:
         self._zones = [Areas(space, radius) for radius in radii_km]
 
     def add(self, foci: list[int]) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-        """Draw zones around new foci. Yields each level, the units that entered it, and their previous levels."""
+        """Draw zones around new foci. Yields a level, units that entered it, and their previous levels."""
         enclosing = [(self.level.item(focus), self._focus.item(focus)) for focus in foci]
         for level, zone in enumerate(self._zones):
-            moves = []
             for focus, (was_in, around) in zip(foci, enclosing, strict=True):
                 zone.add(focus)
                 if was_in <= level:  # perhaps deep in a filled hole, where it touches no other focus
                     zone.join(focus, around)
-                moves.append(self._enter(self._space.neighbours(focus, zone.radius_km + TOLERANCE_KM), level, focus))
-                if self.level.item(focus) > level:
-                    moves.append(self._enter(np.array([focus]), level, focus))
+                units = self._space.disc(focus, zone.radius_km + TOLERANCE_KM)
+                yield from self._enter(units, level, focus)
             for focus, hole in list(zone.fill_holes()):
                 inside = self._inside(hole)
                 for enclosed in set(self._focus[inside[self.level[inside] <= level]].tolist()):
                     zone.join(focus, enclosed)
-                moves.append(self._enter(inside, level, focus))
-            units, previous = (np.concatenate(column) for column in zip(*moves, strict=True))
-            if len(units):
-                yield level, units, previous
+                yield from self._enter(inside, level, focus)
 
-    def _enter(self, units: np.ndarray, level: int, focus: int) -> tuple[np.ndarray, np.ndarray]:
-        units = units[self.level[units] > level]
-        previous = self.level[units]
-        self.level[units], self._focus[units] = level, focus
-        return units, previous
+    def _enter(self, units: np.ndarray, level: int, focus: int) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+        levels = self.level[units]
+        entering = (levels > level).nonzero()[0]
+        if len(entering):
+            units = units[entering]
+            self.level[units], self._focus[units] = level, focus
+            yield level, units, levels[entering]
 
     def _inside(self, hole: Any) -> np.ndarray:
         import shapely

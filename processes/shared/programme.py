@@ -1,8 +1,8 @@
 """What the destruction and vaccination programmes share: a team, its capacity and its priorities."""
 
 import math
-from collections.abc import Callable, Iterator
-from typing import Any, Literal
+from collections.abc import Iterator
+from typing import Literal
 
 from attrs import frozen
 
@@ -10,7 +10,6 @@ from naadsm_des import (
     Chart,
     Detection,
     InputError,
-    Job,
     Process,
     QueueOrder,
     Scenario,
@@ -51,10 +50,7 @@ class Programme(Process):
 
     def add_team(self, sim: Sim, name: str) -> None:
         criteria = [criterion.given(sim) for criterion in self.priority]
-        order: Callable[[Job], Any] = lambda job: [criterion(job) for criterion in criteria]  # noqa: E731
-        team = sim.add_team(
-            name, order=criteria[0] if len(criteria) == 1 else order, in_animals=self.capacity_in == "animals"
-        )
+        team = sim.add_team(name, order=criteria, in_animals=self.capacity_in == "animals")
         team.takes_turns = any(criterion.name == "rings_in_turn" for criterion in self.priority)
 
     def capacities(self, sim: Sim, team: Team, chart: Chart, first_day: int) -> Iterator[int]:
