@@ -1,4 +1,4 @@
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Literal
 
 from attrs import frozen
@@ -13,14 +13,12 @@ from naadsm_des import (
     Process,
     Sim,
     State,
-    StateChange,
     Steps,
     Vaccination,
     param,
 )
 
 ForDeadUnits = Literal["never", "always", "if_marked"]
-KINDS_OF_DESTRUCTION_COST = ("appraisal", "cleaning", "euthanasia", "indemnity", "disposal")
 
 
 @frozen
@@ -74,25 +72,27 @@ class Costs(Process):
                 if animals := sim.units.animals_by_zone_and_type.item(zone, type):
                     sim.charge(cost * animals, "surveillance", type=type)
 
-    def charge(self, sim: Sim, unit: int, kind: str) -> None:
-        type = sim.units.type.item(unit)
-        if kind in ("appraisal", "cleaning"):
-            amount = getattr(self, f"{kind}_per_unit")[type]
-        else:
-            amount = getattr(self, f"{kind}_per_animal")[type] * sim.units.size.item(unit)
-        if amount:
-            sim.charge(amount, kind, unit=unit)
+    def of_destroying(self, sim: Sim, unit: int) -> dict[str, float]:
+        type, animals = sim.units.type.item(unit), sim.units.size.item(unit)
+        return {
+            "appraisal": self.appraisal_per_unit[type],
+            "cleaning": self.cleaning_per_unit[type],
+            "euthanasia": self.euthanasia_per_animal[type] * animals,
+            "indemnity": self.indemnity_per_animal[type] * animals,
+            "disposal": self.disposal_per_animal[type] * animals,
+        }
 
     def charge_deaths(self, sim: Sim, marked: set[int], paid: set[tuple[int, str]]) -> None:
         if self.dead_units_charged == "at_death":
-            dead = [change.unit for change in sim.today(StateChange) if change.state is State.DEAD]
+            dead = [unit for unit in sim.units.in_state(State.DEAD) if sim.units.days_in_state(unit) == 0]
         else:
             dead = [event.unit for event in sim.today(Detection) if sim.units.state.item(event.unit) == State.DEAD]
         for unit in dict.fromkeys(dead):
+            amounts = self.of_destroying(sim, unit)
             for kind in ("appraisal", "cleaning", "indemnity", "disposal"):
                 applies = getattr(self, f"{kind}_if_dead")[sim.units.type.item(unit)]
                 if applies == "always" or (applies == "if_marked" and unit in marked):
-                    self.charge(sim, unit, kind)
+                    sim.charge(amounts[kind], kind, unit=unit)
                     paid.add((unit, kind))
             paid.add((unit, "euthanasia"))
         for request in sim.today(DestructionRequest):
@@ -100,14 +100,15 @@ class Costs(Process):
 
     def charge_destructions(self, sim: Sim, paid: set[tuple[int, str]]) -> None:
         for destruction in sim.today(Destruction):
-            for kind in KINDS_OF_DESTRUCTION_COST:
+            for kind, amount in self.of_destroying(sim, destruction.unit).items():
                 if self.dead_units_charged == "at_detection" or (destruction.unit, kind) not in paid:
-                    self.charge(sim, destruction.unit, kind)
+                    sim.charge(amount, kind, unit=destruction.unit)
 
     def charge_vaccinations(self, sim: Sim, doses: Counter[int]) -> None:
-        sizes: dict[int, list[int]] = {}
+        sizes: defaultdict[int, list[int]] = defaultdict(list)
+        type_of, size_of = sim.units.type.item, sim.units.size.item
         for vaccination in sim.today(Vaccination):
-            sizes.setdefault(sim.units.type.item(vaccination.unit), []).append(sim.units.size.item(vaccination.unit))
+            sizes[type_of(vaccination.unit)].append(size_of(vaccination.unit))
         for type, each in sizes.items():
             animals = sum(each)
             doses[type] += animals

@@ -1,3 +1,5 @@
+from itertools import groupby
+from operator import attrgetter
 from typing import Literal
 
 from attrs import frozen
@@ -39,21 +41,31 @@ class DestructionProgramme(Programme):
             today = [destruction.unit for destruction in sim.today(Destruction)]
             team.cancel(today, "destroyed")
             destroyed.update(today)
-            for request in sim.today(DestructionRequest):
-                units = [unit for unit in request.units if unit not in destroyed]
-                self.enqueue(sim, team, request, units)
-                for unit in units if self.reported_reason == "random" else ():
-                    reasons.setdefault((unit, sim.day), []).append(request.cause)
+            for step, requests in groupby(sim.today(DestructionRequest), attrgetter("step")):
+                jobs = [
+                    Job(unit, request.source, sim.day, cause=request.cause)
+                    for request in requests
+                    for unit in request.units
+                    if unit not in destroyed
+                ]
+                self.enqueue(team, jobs, step)
+                for job in jobs if self.reported_reason == "random" else ():
+                    reasons.setdefault((job.unit, sim.day), []).append(job.cause)
             yield sim.days(1)
 
-    def enqueue(self, sim: Sim, team: Team, request: DestructionRequest, units: list[int]) -> None:
-        jobs = [Job(unit, request.source, sim.day, cause=request.cause) for unit in units]
+    def enqueue(self, team: Team, jobs: list[Job], step: int) -> None:
+        """A unit waits only once, with the best priority that it has been given."""
+        best: dict[int, Job] = {}
         for job in jobs:
-            if job.unit in team.jobs and self.repeat_requests == "promote":
-                job.since = team.jobs[job.unit][0].since
-        jobs = [job for job in jobs if job.unit not in team.jobs or team.outranks(job)]
-        team.cancel([job.unit for job in jobs], "replaced")
-        team.add(jobs, request.step)
+            if job.unit in team.jobs:
+                if self.repeat_requests == "promote":
+                    job.since = team.jobs[job.unit][0].since
+                if not team.outranks(job):
+                    continue
+            if job.unit not in best or team.order(job) < team.order(best[job.unit]):
+                best[job.unit] = job
+        team.cancel(best, "replaced")
+        team.add(list(best.values()), step)
 
     def destroy(self, sim: Sim, job: Job, reasons: list[str] | None) -> None:
         unit = job.unit

@@ -130,8 +130,9 @@ def _crowded(x: np.ndarray, y: np.ndarray, km: float) -> set[int]:
     crowded: set[int] = set()
     for shift in (0, 1 / 3, 2 / 3) if km else ():
         cells = np.floor(x / (6 * km) + shift) * 2.0**26 + np.floor(y / (6 * km) + shift)
-        _, cell, count = np.unique(cells, return_inverse=True, return_counts=True)
-        crowded.update(np.flatnonzero(count[cell] > 1).tolist())
+        order = cells.argsort()
+        same = np.flatnonzero(np.diff(cells[order]) == 0)
+        crowded.update(order[same].tolist(), order[same + 1].tolist())
     return crowded
 
 

@@ -1,4 +1,6 @@
 from collections.abc import Iterator
+from itertools import groupby
+from operator import attrgetter
 from typing import Literal
 
 from attrs import frozen
@@ -134,8 +136,8 @@ class Campaign:
             self.stop()
         if self.capacities is not None or rules.queues_before_start:
             asked: set[int] = set()  # a unit gets one request a day
-            for request in sim.since(VaccinationRequest, requests_from):
-                self.enqueue(request, asked)
+            for step, requests in groupby(sim.since(VaccinationRequest, requests_from), attrgetter("step")):
+                self.enqueue([job for request in requests for job in self.jobs_for(request, asked)], step)
 
     def should_start(self) -> bool:
         holding = {trigger for trigger in self.rules.start_when if trigger(self.sim)}
@@ -154,7 +156,13 @@ class Campaign:
         self.spent = {trigger for trigger in self.rules.start_when if trigger(self.sim)}
         self.team.cancel(list(self.team.jobs), "programme stopped")
 
-    def enqueue(self, request: VaccinationRequest, asked: set[int]) -> None:
+    def enqueue(self, jobs: list[Job], step: int) -> None:
+        if self.rules.repeat_requests == "restart":
+            jobs = [job for job in jobs if job.unit not in self.team.jobs or self.team.outranks(job)]
+            self.team.cancel([job.unit for job in jobs], "replaced")
+        self.team.add(jobs, step)
+
+    def jobs_for(self, request: VaccinationRequest, asked: set[int]) -> list[Job]:
         source, day, repeats, team = request.source, self.sim.day, self.rules.repeat_requests, self.team
         # Most units are settled without looking up a rule.
         last, recently = self.last_vaccinated, day - self.shortest_interval
@@ -168,11 +176,7 @@ class Campaign:
             and (unit not in self.noted or self.qualifies(source, unit))
         ]
         asked.update(units)
-        jobs = [Job(unit, source, day, cause=request.cause) for unit in units]
-        if repeats == "restart":
-            jobs = [job for job in jobs if job.unit not in team.jobs or team.outranks(job)]
-            team.cancel([job.unit for job in jobs], "replaced")
-        team.add(jobs, request.step)
+        return [Job(unit, source, day, cause=request.cause) for unit in units]
 
     def is_due(self, source: int, unit: int) -> bool:
         return self.sim.day - self.last_vaccinated[unit] >= self.rules.min_days_between[self.pair(source, unit)]

@@ -18,11 +18,12 @@ class Vaccine(Process):
         sim.start(self.protect(sim), background=True)  # from day 0, for units vaccinated before the outbreak
 
     def protect(self, sim: Sim) -> Steps:
+        type_of = sim.units.type.item
         while True:
             yield sim.until(Phase.CLOSE)
             by_type: defaultdict[int, dict[int, Vaccination]] = defaultdict(dict)
             for dose in sim.today(Vaccination):
-                by_type[sim.units.type.item(dose.unit)][dose.unit] = dose
+                by_type[type_of(dose.unit)][dose.unit] = dose
             for type, doses in by_type.items():
                 if period := self.immune_days[type]:
                     self.immunise(sim, type, doses, sim.random.days_each(period, list(doses), type))

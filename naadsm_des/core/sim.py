@@ -137,9 +137,9 @@ class Sim:
         """Add a cost, optionally for a unit or a production type."""
         if not math.isfinite(amount):
             raise ValueError(f"cannot charge {amount}")
-        if unit is None:
+        if amount and unit is None:
             self._log.add(Cost(NO_UNIT, amount, type), kind or self.name)
-        else:
+        elif amount:
             self._log.add(Cost(self._unit(unit), amount, self.units.type.item(unit)), kind or self.name)
 
     # Actions. They are recorded today, and change units overnight.

@@ -1,5 +1,6 @@
 """A team: a SimPy resource whose capacity is renewed daily and whose queue is a heap."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from heapq import heappop, heappush
 from itertools import count, repeat
@@ -44,7 +45,7 @@ class Team(BaseResource):
         super().__init__(clock, 0)
         self.name, self.in_animals, self._criteria = name, in_animals, order
         self.keeps_run_going = True
-        self.takes_turns = False  # whether jobs get a `round`, for an order that serves each batch in turn
+        self.takes_turns = False  # whether jobs get a `round`, for an order that serves each source in turn
         self._round = 0
         self.jobs: dict[int, list[Job]] = {}  # the owner's waiting jobs, by unit
         self._size, self._clock, self._log, self._random = size.data.__getitem__, clock, log, random
@@ -78,7 +79,7 @@ class Team(BaseResource):
         if not jobs:
             return
         units = [job.unit for job in jobs]
-        lots = self._random.uniforms(units, jobs[0].source).tolist()
+        lots = self._random.uniforms(units, step).tolist()
         if self.takes_turns:
             self._deal_rounds(jobs, lots)
         day, name, by_unit = self._clock.day, self.name, self.jobs
@@ -96,12 +97,14 @@ class Team(BaseResource):
         self._peak_animals = max(self._peak_animals, self._animals)
 
     def _deal_rounds(self, jobs: list[Job], lots: list[float]) -> None:
-        """A batch joins at the round being served, one job to a round, in the order that the other criteria give."""
+        """Each source's jobs join at the round being served, one to a round, in the order of the other criteria."""
         for job in jobs:
             job.round = 0
         ranked = sorted(zip(jobs, lots, strict=True), key=lambda pair: (self.order(pair[0]), pair[1]))
-        for place, (job, _) in enumerate(ranked):
-            job.round = self._round + place
+        dealt: Counter[int] = Counter()
+        for job, _ in ranked:
+            job.round = self._round + dealt[job.source]
+            dealt[job.source] += 1
 
     def cancel(self, units: Iterable[int], why: str) -> None:
         """Take the owner's jobs for these units off the queue."""

@@ -9,8 +9,8 @@ marked there is kept with its true share of that bound (after Sellman et al. 201
 import math
 from bisect import bisect_right
 from collections.abc import Callable
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from attrs import frozen
@@ -25,32 +25,37 @@ _OVERWHELMING = 1e9  # a hazard this many times the usual would swamp the others
 
 
 class Cells:
-    """The units in compact groups of equal count, each with the box that encloses it."""
+    """The units in compact groups of equal count: a row for each, the last padded with its last unit."""
 
     def __init__(self, space: Space) -> None:
         count = len(space.x)
-        per_cell = max(8, int(math.sqrt(count) / 2))
+        self.per_cell = per_cell = max(8, int(math.sqrt(count) / 2))
         per_strip = per_cell * math.ceil(math.sqrt(count / per_cell))
         by_y = np.argsort(space.y, kind="stable")
         strips = (by_y[start : start + per_strip] for start in range(0, count, per_strip))
-        self.units = np.concatenate([strip[np.argsort(space.x[strip], kind="stable")] for strip in strips])
-        self.starts = np.append(np.arange(0, count, per_cell), count)
-        x, y, firsts = space.x[self.units], space.y[self.units], self.starts[:-1]
-        self.west, self.east = np.minimum.reduceat(x, firsts), np.maximum.reduceat(x, firsts)
-        self.south, self.north = np.minimum.reduceat(y, firsts), np.maximum.reduceat(y, firsts)
-        self.near_km = np.hypot(self.east - self.west, self.north - self.south) / 4
-        self.per_cell = per_cell
+        units = np.concatenate([strip[np.argsort(space.x[strip], kind="stable")] for strip in strips])
+        self.units = np.pad(units, (0, -count % per_cell), "edge").reshape(-1, per_cell)
+        self._points = np.stack([space.x[self.units], space.y[self.units]])
+        low, high = self._points.min(axis=2), self._points.max(axis=2)
+        self._middles, self._halves = (low + high) / 2, (high - low) / 2 + 1e-9  # the boxes around the cells
+        self._near_km = np.hypot(*self._halves) / 2
+        self._map = space.map
 
-    def nearest_km(self, space: Space, source: int) -> np.ndarray:
-        x, y = space.x.item(source), space.y.item(source)
-        across = np.maximum(np.maximum(self.west - x, x - self.east), 0)
-        up = np.maximum(np.maximum(self.south - y, y - self.north), 0)
-        if space.map.stretch is not None:
-            across *= space.map.stretch[source]
-        return np.sqrt(across * across + up * up)
+    def around(self, source: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The least distance to each cell, the cells that are near, and the distance to each of their units."""
+        here = np.array([[self._map.x.item(source)], [self._map.y.item(source)]])
+        nearest = self._lengths(source, np.maximum(np.abs(self._middles - here) - self._halves, 0))
+        close = (nearest <= self._near_km).nonzero()[0]
+        return nearest, close, self._lengths(source, self._points.take(close, axis=1).reshape(2, -1) - here)
+
+    def _lengths(self, source: int, offsets: np.ndarray) -> np.ndarray:
+        if self._map.stretch is not None:
+            offsets[0] *= self._map.stretch[source]
+        offsets *= offsets
+        return np.sqrt(offsets[0] + offsets[1])
 
 
-_cells_of = lru_cache(maxsize=2)(Cells)
+_cells_of: WeakKeyDictionary[Space, Cells] = WeakKeyDictionary()
 
 
 @frozen
@@ -73,12 +78,14 @@ class Kernel:
     def __init__(self, sim: "Sim", weights: np.ndarray, falloff: Callable[[Any], Any]) -> None:
         self._space: Space = sim.units._space
         self._weights, self._falloff = np.asarray(weights, float), falloff
-        self._cells = cells = _cells_of(self._space)
+        if self._space not in _cells_of:
+            _cells_of[self._space] = Cells(self._space)
+        self._cells = _cells_of[self._space]
         self._literal = not np.isfinite(self._weights).all()
         if not self._literal:
-            padded = np.zeros((len(cells.starts) - 1) * cells.per_cell)
-            padded[: len(weights)] = self._weights[cells.units]
-            ends = padded.reshape(-1, cells.per_cell).cumsum(axis=1)
+            self._by_cell = self._weights[self._cells.units]
+            self._by_cell.reshape(-1)[len(weights) :] = 0
+            ends = self._by_cell.cumsum(axis=1)
             self._cell_weights, self._weight_ends = ends[:, -1].copy(), ends.ravel().data
             self._overwhelming = _OVERWHELMING * float(self._weights.mean() * falloff(1.0))
         self._lines: Cache[_Line] = Cache(megabytes=24)
@@ -119,7 +126,7 @@ class Kernel:
     def _in_cell(
         self, uniform: Callable[[int], float], source: int, strength: float, cell: int, bound: float, into_cell: float
     ) -> list[int]:
-        first, last = self._cells.starts.item(cell), self._cells.starts.item(cell + 1)
+        first, last = cell * self._cells.per_cell, (cell + 1) * self._cells.per_cell
         ends, position, reached = self._weight_ends, into_cell / bound, []
         while (slot := bisect_right(ends, position, first, last)) < last:
             unit = self._cells.units.item(slot)
@@ -131,17 +138,12 @@ class Kernel:
         return reached
 
     def _line(self, source: int) -> _Line:
-        cells = self._cells
-        nearest = cells.nearest_km(self._space, source)
-        close = (nearest <= cells.near_km).nonzero()[0]
-        size = cells.per_cell
-        near = np.concatenate([cells.units[cell * size : (cell + 1) * size] for cell in close.tolist()])
-        near = near[(self._weights[near] > 0) & (near != source)]
-        with np.errstate(divide="ignore"):
-            hazards = self._weights[near] * self._falloff(self._space.distance(source, near))
-            by_cell = np.array(self._falloff(nearest), float)
-        by_cell[close] = 0
-        overwhelming = hazards > self._overwhelming
+        nearest, close, distances = self._cells.around(source)
+        near, weights = self._cells.units[close].ravel(), self._by_cell[close].ravel()
+        with np.errstate(all="ignore"):
+            hazards, by_cell = weights * self._falloff(distances), np.array(self._falloff(nearest), float)
+        hazards[(near == source) | (weights == 0)] = by_cell[close] = 0
+        overwhelming = (hazards > self._overwhelming).nonzero()[0]
         hazards[overwhelming] = 0
         ends = np.concatenate([hazards, by_cell * self._cell_weights]).cumsum()
         line = _Line(ends.data, near.data, by_cell.data, near[overwhelming].tolist())
