@@ -94,7 +94,12 @@ class Blocks:
     # Folding a value for each type or pair into a default and its exceptions
 
     def by_type(self, values: dict[str, Any], otherwise: Any = None) -> Any:
-        return fold({_as_key(type): values.get(type, otherwise) for type in self.types})
+        folded = fold({_as_key(type): values.get(type, otherwise) for type in self.types})
+        if isinstance(folded, dict) and list(folded) == ["default"]:
+            inner = folded["default"]  # split by zone or contact, which needs no wrapper unless a type has such a name
+            if set(inner) - {"default"} and not {key.casefold() for key in inner} & {t.casefold() for t in self.types}:
+                return inner
+        return folded
 
     def by_pair(self, values: dict[Pair, Any], otherwise: Any = None, sparse: bool = False) -> Any:
         """With `sparse`, the value for a pair that is not given does not matter."""

@@ -90,6 +90,8 @@ class History:
             latent = 0 if prevalence is None else int(max(0, prevalence - shedding) * size + 0.5)
             if state == State.LATENT:
                 split = {state: max(1, latent), State.SUBCLINICAL: min(shedders, size - max(1, latent))}
+            elif prevalence is None:
+                split = {state: shedders}
             else:
                 split = {State.LATENT: min(latent, size - max(1, shedders)), state: max(1, shedders)}
         return {State.SUSCEPTIBLE: size - sum(split.values()), **split}
