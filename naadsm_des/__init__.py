@@ -39,7 +39,10 @@ if TYPE_CHECKING:
     from naadsm_des.core.states import Course, Start, State
     from naadsm_des.core.team import Team
     from naadsm_des.errors import InputError, ProcessError, suggestion
+    from naadsm_des.experiment.experiment import Experiment
     from naadsm_des.experiment.running import run
+    from naadsm_des.results.comparison import ExperimentResults
+    from naadsm_des.results.opening import open_results
     from naadsm_des.results.results import Results
     from naadsm_des.scenario.charts import Chart
     from naadsm_des.scenario.distributions import Distribution
@@ -70,7 +73,10 @@ _NAMES = {
     "core.sim": "Sim",
     "core.states": "Course Start State",
     "core.team": "Team",
+    "experiment.experiment": "Experiment",
     "experiment.running": "run",
+    "results.comparison": "ExperimentResults",
+    "results.opening": "open_results",
     "results.results": "Results",
     "errors": "InputError ProcessError suggestion",
     "scenario.charts": "Chart",

@@ -1,12 +1,56 @@
 """Running a scenario many times."""
 
-import pyarrow as pa
+from collections.abc import Mapping
+from typing import Any
 
+from naadsm_des.experiment.job import Folder, Job, manifest_for
+from naadsm_des.experiment.stopping import Plan
+from naadsm_des.experiment.work import Work
 from naadsm_des.results.results import Results
-from naadsm_des.results.tables import TABLES, tabulate
+from naadsm_des.results.tables import TABLES
+from naadsm_des.scenario.loading import Source, load
 from naadsm_des.scenario.scenario import Scenario
 
 
-def run(scenario: Scenario, runs: int | None = None, seed: int = 0) -> Results:
-    each = [tabulate(scenario.simulate(seed, number), TABLES) for number in range(1, (runs or scenario.runs) + 1)]
-    return Results(scenario, seed, {name: pa.concat_tables([tables[name] for tables in each]) for name in TABLES})
+def stored_tables(events: bool) -> list[str]:
+    """Events outweigh all the other tables together, and a replay gives them back."""
+    return [name for name in TABLES if events or name != "events"]
+
+
+def as_scenario(scenario: Scenario | Source) -> Scenario:
+    return scenario if isinstance(scenario, Scenario) else load(scenario)
+
+
+def run(
+    scenario: Scenario | Source,
+    runs: int | None = None,
+    *,
+    seed: int | None = None,
+    jobs: int | None = None,
+    out: Folder = None,
+    overwrite: bool = False,
+    executor: Any = None,
+    events: bool = False,
+    precision: Mapping[str, float] | None = None,
+    max_runs: int | None = None,
+) -> Results:
+    """Run a scenario, a scenario file or an example `runs` times. Without a `seed`, one is chosen.
+
+    With `out`, results are saved in that folder as they come, and the same call resumes or extends them; `overwrite`
+    starts afresh. `jobs` is the number of worker processes, by default the usable cores. `executor` is a
+    `concurrent.futures` executor, a Dask client or a scheduler's address. `events` stores that table too.
+    `precision={"units_infected": 5}` adds runs, up to `max_runs`, until that mean is known to within 5 either way.
+    """
+    loaded = as_scenario(scenario)
+    plan = Plan.checked(loaded.runs if runs is None else runs, precision, max_runs)
+    job, tables = Job(seed, jobs, out, overwrite, executor), stored_tables(events)
+    with job.open(manifest_for("runs", loaded, tables), loaded):
+        store = job.store(job.manifest, job.place)
+
+        def results() -> Results:
+            return Results(job.manifest, store, job.folder, lambda: loaded.population, loaded)
+
+        work = Work([loaded], [""], job.manifest.seed, tables)
+        with job.running(work, [store], plan.most, results) as fill:
+            job.warn(plan.follow(fill, lambda outcome: [results()._values(outcome)]))
+        return job.summarised(results())

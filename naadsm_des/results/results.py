@@ -1,22 +1,171 @@
 """Many runs of one scenario."""
 
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
 import pandas as pd
 import pyarrow as pa
 
+from naadsm_des.core.events import INITIAL
 from naadsm_des.core.outbreak import Outbreak
+from naadsm_des.errors import InputError, suggestion
+from naadsm_des.results import statistics
+from naadsm_des.results.files import write_csv
+from naadsm_des.results.identity import plugins_of
+from naadsm_des.results.manifest import Manifest
+from naadsm_des.results.store import Store
+from naadsm_des.results.tables import TABLES, tabulate
+from naadsm_des.scenario.binding import SettingsError
+from naadsm_des.scenario.loading import load
+from naadsm_des.scenario.population import Population
 from naadsm_des.scenario.scenario import Scenario
+
+_SPLIT_BY_CAUSE = {
+    "infection": "units_infected",
+    "detection": "units_detected",
+    "destruction": "units_destroyed",
+    "vaccination": "units_vaccinated",
+}
 
 
 class Results:
-    """Each table is an attribute that gives a DataFrame: `runs`, `days`, `events` and so on."""
+    """Each table is an attribute that gives a DataFrame: `runs`, `days`, `events` and so on.
 
-    def __init__(self, scenario: Scenario, seed: int, tables: dict[str, pa.Table]) -> None:
-        self.scenario, self.seed, self._tables = scenario, seed, tables
+    `len` is the number of runs. Get results from `run` or `open_results`.
+    """
+
+    def __init__(
+        self,
+        manifest: Manifest,
+        store: Store,
+        folder: Path | None,
+        population: Callable[[], Population],
+        scenario: Scenario | None = None,
+        plugins: Iterable[Any] = (),
+    ) -> None:
+        self.name, self.seed, self.settings, self.folder = manifest.name, manifest.seed, manifest.settings, folder
+        self.warnings = list(manifest.warnings)
+        self._manifest, self._store, self._population = manifest, store, population
+        self._scenario, self._plugins = scenario, list(plugins)
+
+    def __len__(self) -> int:
+        return len(self._store)
+
+    def __repr__(self) -> str:
+        return f"<Results {self.name!r}: {len(self):,} runs, seed {self.seed}>"
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *TABLES]
 
     def __getattr__(self, name: str) -> pd.DataFrame:
-        if name.startswith("_") or name not in self._tables:
-            raise AttributeError(name)
-        return self._tables[name].to_pandas()
+        if name not in TABLES:
+            raise AttributeError(f"results have no table called '{name}'. {suggestion(name, TABLES)}")
+        vars(self)[name] = self._table(name)
+        return vars(self)[name]
+
+    @cached_property
+    def population(self) -> Population:
+        return self._population()
+
+    @property
+    def scenario(self) -> Scenario:
+        if self._scenario is None:
+            self._scenario = self._rebuild()
+        return self._scenario
 
     def replay(self, run: int) -> Outbreak:
-        return self.scenario.simulate(self.seed, run)
+        """Simulate one run again, with every event. It is checked against its stored row of `runs`."""
+        if not isinstance(run, Integral) or not 1 <= run <= len(self):
+            raise InputError(f"there is no run {run}: these results hold runs 1 to {len(self)}")
+        outbreak = self.scenario.simulate(self.seed, int(run))
+        (again,), (stored,) = tabulate(outbreak, ["runs"])["runs"].to_pylist(), self._rows[run - 1 : run].to_pylist()
+        for column, value in stored.items():
+            if again[column] != value and not (isinstance(value, float) and math.isclose(again[column], value)):
+                raise InputError(
+                    f"run {run} does not replay as it was stored: {column} is {again[column]}, not {value}. Use the "
+                    f"scenario and plug-ins unchanged, with naadsm-des {self._manifest.package_version}. A process "
+                    "must draw only from `sim.random`, and keep nothing from one run to the next."
+                )
+        return outbreak
+
+    def batches(self, name: str, columns: Sequence[str] | None = None) -> Iterator[pd.DataFrame]:
+        """A table in parts that each hold whole runs, for when all of it would not fit in memory."""
+        return (part.to_pandas() for part in self._parts(name, columns))
+
+    def summary(self) -> pd.DataFrame:
+        """A row per outcome, also by route, means, reason, kind of cost and measure: `units_infected.ROUTE` and so on.
+
+        Runs that were `cut_off` by the day limit or `undetected` are counted, and included wherever they have a value.
+        """
+        outcomes = self._outcomes
+        counts = statistics.unfinished(outcomes)
+        rows = [
+            {"outcome": name, **counts, **statistics.describe(outcomes[name])}
+            for name in statistics.outcomes_in(outcomes)
+        ]
+        return pd.DataFrame(rows)[["outcome", "runs", "cut_off", "undetected", "median", "p5", "p95", "mean"]]
+
+    def _write_summaries(self, folder: Path) -> None:
+        write_csv(folder / "runs.csv", self.batches("runs"))
+        write_csv(folder / "summary.csv", [self.summary()])
+
+    def _table(self, name: str) -> pd.DataFrame:
+        return pa.concat_tables(self._parts(name)).to_pandas()
+
+    def _parts(self, name: str, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
+        if name not in TABLES:
+            raise InputError(f"there is no table called '{name}'. {suggestion(name, TABLES)}")
+        if name in self._store.names:
+            parts = self._store.read(name)
+        else:
+            parts = (tabulate(self.replay(run), [name])[name] for run in range(1, len(self) + 1))
+        for part in parts:
+            for column in set(columns or ()) - set(part.column_names):
+                raise InputError(f"`{name}` has no column '{column}'. {suggestion(column, part.column_names)}")
+            yield part if columns is None else part.select(list(columns))
+
+    @cached_property
+    def _rows(self) -> pa.Table:
+        return pa.concat_tables(self._store.read("runs"))
+
+    @cached_property
+    def _outcomes(self) -> pd.DataFrame:
+        """`runs`, indexed by run, with a further column for each cause and measure."""
+        runs = self._table("runs").set_index("run")
+        totals = [part.groupby(["run", "outcome"])["value"].sum().unstack() for part in self._shares() if len(part)]
+        if not totals:
+            return runs
+        return runs.join(pd.concat(totals).groupby("run").sum().reindex(runs.index, fill_value=0).sort_index(axis=1))
+
+    def _values(self, outcome: str) -> pd.Series:
+        """By run. A cause or a measure that never came up is 0."""
+        outcomes = self._outcomes if "." in outcome else self._table("runs").set_index("run")
+        return outcomes.get(outcome, pd.Series(0.0, outcomes.index))
+
+    def _shares(self) -> Iterator[pd.DataFrame]:
+        for rows in self.batches("counts", ["run", "event", "cause", "detail", "units"]):
+            rows = rows[rows.event.isin(_SPLIT_BY_CAUSE) & (rows.cause != INITIAL) & (rows.detail != "repeat")]
+            if len(rows):
+                yield rows.assign(outcome=rows.event.map(_SPLIT_BY_CAUSE) + "." + rows.cause, value=rows.units)
+        for rows in self.batches("costs"):
+            yield rows.assign(outcome="total_cost." + rows.kind, value=rows.amount)
+        for rows in self.batches("measures"):
+            yield rows.assign(outcome="measure." + rows.measure)
+
+    def _rebuild(self) -> Scenario:
+        needed = self._manifest.plugins
+        remedy = (
+            f"{self.folder}: replaying these results needs the plug-in code of {', '.join(needed)}, which a results "
+            "folder never holds. Give it with --plugin FILE.py, or with open_results(folder, plugins=[...])."
+        )
+        try:
+            scenario = load(self._store.folder / "scenario.yaml", self.population, plugins=self._plugins)
+        except SettingsError as error:
+            raise InputError(f"{remedy}\n{error}" if needed else str(error)) from None
+        if not set(needed) <= set(plugins_of(scenario)):  # one that replaces a built-in process
+            raise InputError(remedy)
+        return scenario

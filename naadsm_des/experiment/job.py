@@ -1,0 +1,148 @@
+"""What runs, experiments and sensitivity analyses share: a folder, a seed, workers, and resuming."""
+
+import logging
+import os
+import secrets
+import shutil
+import tempfile
+import weakref
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, TypeVar
+
+import attrs
+from attrs import frozen
+
+from naadsm_des.errors import InputError
+from naadsm_des.experiment.dispatch import fill
+from naadsm_des.experiment.work import Work
+from naadsm_des.experiment.workers import workers_for
+from naadsm_des.results.folder import locked, numbered_folder, resumable
+from naadsm_des.results.identity import plugins_of, population_digest, scenario_digests
+from naadsm_des.results.inputs import POPULATION, store_population, write_scenario
+from naadsm_des.results.manifest import Manifest
+from naadsm_des.results.store import Store
+from naadsm_des.scenario.binding import Binder, Slot
+from naadsm_des.scenario.scenario import Scenario
+from naadsm_des.scenario.settings import MOST_RUNS
+
+MOST_JOBS, LARGEST_SEED = 4096, 10**15
+Folder = str | os.PathLike[str] | None
+R = TypeVar("R")
+log = logging.getLogger("naadsm_des")
+
+
+@frozen
+class Numbered(os.PathLike[str]):
+    """As `out`: this folder if it is free, or else the next with a number."""
+
+    stem: str
+
+    def __fspath__(self) -> str:
+        return self.stem
+
+
+def whole(name: str, value: Any, least: int, most: int) -> int:
+    return Binder().value(int, value, Slot((name,), least, most))
+
+
+def refuse_too_many(runs: int) -> None:
+    if runs > MOST_RUNS:
+        raise InputError(f"that is {runs:,} runs in all, and the most is {MOST_RUNS:,}. Ask for fewer.")
+
+
+def manifest_for(kind: Any, scenario: Scenario, tables: Sequence[str], **changes: Any) -> Manifest:
+    """Its seed is settled by `Job.open`."""
+    manifest = Manifest(
+        kind=kind,
+        package_version=version("naadsm-des"),
+        name=scenario.name,
+        seed=0,
+        identity=scenario_digests(scenario),
+        tables=tuple(tables),
+        warnings=tuple(scenario.warnings),
+        plugins=tuple(plugins_of(scenario)),
+        settings=scenario.settings,
+    )
+    return attrs.evolve(manifest, **changes)
+
+
+class Job:
+    """`folder` is None when the user named none. The tables then lie in a temporary one for as long as they are used."""
+
+    def __init__(self, seed: int | None, jobs: int | None, out: Folder, overwrite: bool, executor: Any) -> None:
+        self._seed = None if seed is None else whole("seed", seed, 0, LARGEST_SEED)
+        self._jobs = None if jobs is None else whole("jobs", jobs, 1, MOST_JOBS)
+        self._out, self._overwrite, self._executor = out, overwrite, executor
+        self.folder: Path | None = None
+
+    @contextmanager
+    def open(self, manifest: Manifest, scenario: Scenario) -> Iterator[None]:
+        """Take the folder, settle the seed, and on success mark the job as finished."""
+        any_seed = self._seed is None
+        self.manifest = attrs.evolve(manifest, seed=secrets.randbelow(10**9) if any_seed else self._seed)
+        if self._out is None:
+            self.place = Path(tempfile.mkdtemp(prefix="naadsm-des-"))
+            weakref.finalize(self, shutil.rmtree, self.place, ignore_errors=True)
+            yield
+            return
+        identity = {**manifest.identity, "population": population_digest(scenario.population)}
+        self.manifest, shown = attrs.evolve(self.manifest, identity=identity), Path(self._out)
+        if isinstance(self._out, Numbered):
+            shown = numbered_folder(shown, self.manifest, any_seed)
+        with locked(shown):
+            self.place = self.folder = shown.absolute()
+            held = resumable(shown, self.manifest, any_seed, self._overwrite)
+            self.manifest = attrs.evolve(self.manifest, seed=(held or self.manifest).seed)
+            self.save(self.manifest, scenario, self.folder)
+            if not (self.folder / POPULATION).exists():
+                store_population(scenario.population, self.folder)
+            log.info("Seed %d. Results go to %s", self.manifest.seed, shown)
+            yield
+            attrs.evolve(self.manifest, finished=True).write(self.folder)
+
+    def save(self, manifest: Manifest, scenario: Scenario, folder: Path, population_file: str = POPULATION) -> None:
+        if self.folder:
+            manifest.write(folder)
+            write_scenario(scenario, folder, population_file)
+
+    def store(self, manifest: Manifest, folder: Path) -> Store:
+        store = manifest.store(folder)
+        store.forget_damaged()
+        store.owner = self  # a temporary folder lasts as long as its job
+        return store
+
+    @contextmanager
+    def running(self, work: Work, stores: Sequence[Store], most: int, results: Callable[[], Any]) -> Iterator[Any]:
+        """Gives a function that brings every store up to a number of runs. After a failure, it tidies what it can."""
+        if saved := sum(store.saved for store in stores):
+            log.info("Keeping the %s runs that are already there.", f"{saved:,}")
+        left = sum(len(gap) for store in stores for gap in store.missing(most))
+        try:
+            with closing(workers_for(work, self._jobs, self._executor, left)) as workers:
+                yield partial(fill, stores, workers=workers)
+            for store in stores:
+                store.merge()
+        except BaseException as error:
+            if self.folder and (saved := sum(store.saved for store in stores)):
+                error.add_note(note := f"{saved:,} finished runs are kept in {self.folder}. The same command resumes.")
+                log.info("%s", note)
+                with suppress(OSError, InputError):
+                    for store in stores:
+                        store.merge()
+                    if all(map(len, stores)):
+                        self.summarised(results())
+            raise
+
+    def warn(self, warning: str | None) -> None:
+        if warning:
+            log.warning("Warning: %s", warning)
+            self.manifest = attrs.evolve(self.manifest, warnings=(*self.manifest.warnings, warning))
+
+    def summarised(self, results: R) -> R:
+        if self.folder:
+            results._write_summaries(self.folder)  # type: ignore[attr-defined]
+        return results

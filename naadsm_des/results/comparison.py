@@ -1,0 +1,92 @@
+"""The results of an experiment: several strategies, run with the same random draws."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from naadsm_des.errors import InputError, suggestion
+from naadsm_des.results import statistics
+from naadsm_des.results.files import replacing, write_csv
+from naadsm_des.results.manifest import Manifest
+from naadsm_des.results.results import Results
+
+_COLUMNS = ["strategy", "outcome", "runs", "cut_off", "undetected", "median", "p5", "p95", "mean"]
+_COLUMNS += ["difference", "difference_low", "difference_high", "wins", "ties"]
+
+
+def strategy_folders(folder: Path, names: Iterable[str]) -> dict[str, Path]:
+    """Numbered, and named with what every file system allows."""
+    return {
+        name: folder / "strategies" / f"{number}-{re.sub('[^a-z0-9]+', '-', name.lower())[:40]}".rstrip("-")
+        for number, name in enumerate(names, 1)
+    }
+
+
+class ExperimentResults:
+    """`results[name]` gives one strategy's `Results`. Get these from `Experiment.run` or `open_results`."""
+
+    def __init__(self, manifest: Manifest, folder: Path | None, results: Mapping[str, Results]) -> None:
+        self.name, self.seed, self.folder = manifest.name, manifest.seed, folder
+        self.warnings = list(manifest.warnings)
+        self.description: str = manifest.design["description"]
+        self.strategies: list[str] = list(results)
+        self.baseline: str = manifest.design["baseline"]
+        self.outcomes: list[str] = list(manifest.design["outcomes"])
+        self.parameters = pd.DataFrame(manifest.design["parameters"])
+        self._results = dict(results)
+        self._count = min(map(len, results.values()))  # of an unfinished experiment, the runs that all have
+
+    def __repr__(self) -> str:
+        return f"<ExperimentResults {self.name!r}: {len(self.strategies)} x {self._count:,} runs, seed {self.seed}>"
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.strategies)
+
+    def __getitem__(self, strategy: str) -> Results:
+        if strategy not in self._results:
+            raise InputError(f"there is no strategy called '{strategy}'. {suggestion(strategy, self.strategies)}")
+        return self._results[strategy]
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        return pd.concat(self._runs(), ignore_index=True)
+
+    def compare(self, outcomes: Iterable[str] | str | None = None, baseline: str | None = None) -> pd.DataFrame:
+        """A row per outcome and strategy. `outcomes` are any of those in a strategy's `summary()`.
+
+        `difference` is the mean of each run's value less that of the baseline's same run, with its 95% interval.
+        `wins` is the share of runs that are lower than the baseline's, and `ties` the share that are equal.
+        """
+        tables = {name: self[name]._outcomes[: self._count] for name in self}
+        base = self[baseline or self.baseline]._outcomes[: self._count]
+        known = dict.fromkeys(name for table in tables.values() for name in statistics.outcomes_in(table))
+        chosen = self.outcomes if outcomes is None else statistics.check_outcomes(outcomes, [*known, *self.outcomes])
+        never = pd.Series(0.0, base.index)  # a cause that a strategy does not have
+        rows = [
+            {
+                "strategy": name,
+                "outcome": outcome,
+                **statistics.unfinished(table),
+                **statistics.describe(table.get(outcome, never)),
+                **statistics.paired(table.get(outcome, never), base.get(outcome, never)),
+            }
+            for outcome in chosen
+            for name, table in tables.items()
+        ]
+        return pd.DataFrame(rows, columns=_COLUMNS)
+
+    def _runs(self) -> Iterator[pd.DataFrame]:
+        for name in self:
+            for runs in self[name].batches("runs"):
+                runs.insert(0, "strategy", name)
+                yield runs[runs.run <= self._count]
+
+    def _write_summaries(self, folder: Path) -> None:
+        write_csv(folder / "runs.csv", self._runs())
+        write_csv(folder / "comparison.csv", [self.compare()])
+        write_csv(folder / "parameters.csv", [self.parameters])
+        with replacing(folder / "runs.parquet") as file:
+            self.runs.astype({"first_detection_day": "Int64"}).to_parquet(file, index=False)
