@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import accumulate
 from typing import ClassVar
 
@@ -56,7 +56,7 @@ class _Contact(Process):
     delay_days: ByPair[Distribution | None] = param(None, doc="Days in transit (version 3).")
     may_enter_zones: bool = param(True, doc="Whether contacts may pass from the background into the outermost zone.")
 
-    def check(self, scenario: Scenario) -> list[str]:
+    def check(self, scenario: Scenario) -> Iterator[str]:
         types = scenario.population.types
         for pair, rate in self.rate_per_day.items():
             name = f"{types[pair[0]]} -> {types[pair[1]]}"
@@ -64,7 +64,8 @@ class _Contact(Process):
                 raise InputError(f"{name} has a rate, so it needs distance_km")
             if rate and self.infection_probability[pair] is None and not self.goes_by_prevalence(scenario, pair):
                 raise InputError(f"{name} has a rate, so it needs infection_probability")
-        return [] if any(self.rate_per_day.values()) else ["no pair of production types has a rate_per_day"]
+        if not any(self.rate_per_day.values()):
+            yield "no pair of production types has a rate_per_day"
 
     def run(self, sim: Sim) -> Steps:
         units, poisson = sim.units, sim.random("number").poisson
@@ -166,6 +167,19 @@ class DirectContact(_Contact):
         v3=True,
         doc="Where the disease has a prevalence chart, use today's prevalence as the chance of infection.",
     )
+
+    def check(self, scenario: Scenario) -> Iterator[str]:
+        yield from super().check(scenario)
+        charts, types = getattr(scenario.processes.get("disease"), "prevalence", None), scenario.population.types
+        if charts and not self.prevalence_as_probability:
+            shipping = [pair for pair, rate in self.rate_per_day.items() if rate]
+            for type in sorted(
+                {pair[0] for pair in shipping if bool(charts[pair[0]]) != bool(self.share_shipped[pair])}
+            ):
+                has, lacks = ("a prevalence chart", "share_shipped")[:: 1 if charts[type] else -1]
+                yield f"{types[type]} has {has} but not {lacks}, so its shipments go by infection_probability"
+        if "clinical_detection" in scenario.processes and "quarantine" not in scenario.processes:
+            yield "detected units go on shipping animals, as there is no `quarantine`"
 
     def sources(self, sim: Sim) -> list[tuple[State, list[int]]]:
         quarantined = sim.units.quarantined.item

@@ -56,7 +56,6 @@ class Costs(Process):
     def keep_accounts(self, sim: Sim) -> Steps:
         doses: Counter[int] = Counter()
         marked: set[int] = set()
-        paid: set[tuple[int, str]] = set()
         watched = [
             (zone, type, cost)
             for type, row in self.surveillance_per_animal_day.items()
@@ -65,8 +64,8 @@ class Costs(Process):
         ]
         while True:
             yield sim.until(Phase.CLOSE)
-            self.charge_deaths(sim, marked, paid)
-            self.charge_destructions(sim, paid)
+            self.charge_deaths(sim, marked)
+            self.charge_destructions(sim)
             self.charge_vaccinations(sim, doses)
             for zone, type, cost in watched if sim.day else ():
                 if animals := sim.units.animals_by_zone_and_type.item(zone, type):
@@ -82,7 +81,7 @@ class Costs(Process):
             "disposal": self.disposal_per_animal[type] * animals,
         }
 
-    def charge_deaths(self, sim: Sim, marked: set[int], paid: set[tuple[int, str]]) -> None:
+    def charge_deaths(self, sim: Sim, marked: set[int]) -> None:
         if self.dead_units_charged == "at_death":
             dead = [unit for unit in sim.units.in_state(State.DEAD) if sim.units.days_in_state(unit) == 0]
         else:
@@ -93,15 +92,13 @@ class Costs(Process):
                 applies = getattr(self, f"{kind}_if_dead")[sim.units.type.item(unit)]
                 if applies == "always" or (applies == "if_marked" and unit in marked):
                     sim.charge(amounts[kind], kind, unit=unit)
-                    paid.add((unit, kind))
-            paid.add((unit, "euthanasia"))
         for request in sim.today(DestructionRequest):
             marked.update(request.units)
 
-    def charge_destructions(self, sim: Sim, paid: set[tuple[int, str]]) -> None:
+    def charge_destructions(self, sim: Sim) -> None:
         for destruction in sim.today(Destruction):
-            for kind, amount in self.of_destroying(sim, destruction.unit).items():
-                if self.dead_units_charged == "at_detection" or (destruction.unit, kind) not in paid:
+            if self.dead_units_charged == "at_detection" or sim.units.alive(destruction.unit):
+                for kind, amount in self.of_destroying(sim, destruction.unit).items():
                     sim.charge(amount, kind, unit=destruction.unit)
 
     def charge_vaccinations(self, sim: Sim, doses: Counter[int]) -> None:

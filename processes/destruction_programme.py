@@ -72,6 +72,5 @@ class DestructionProgramme(Programme):
         if sim.units.state.item(unit) != State.DEAD:
             sim.destroy(unit, sim.random.choose(sorted(set(reasons)), key=unit) if reasons else job.cause)
             return
-        if not sim.units.detected_dead.item(unit):
-            sim.detect(unit, "destruction_team")
+        self.find_dead(sim, unit, "destruction_team")
         sim.destroy(unit, "dead")

@@ -1,6 +1,6 @@
 from attrs import frozen
 
-from naadsm_des import ByType, DestructionRequest, Detection, Phase, Process, Sim, Steps, Trace, param
+from naadsm_des import ByType, DestructionRequest, Detection, Phase, Process, Sim, State, Steps, Trace, param
 
 from .shared.contacts import ALL_TRACES, TraceKind
 
@@ -32,5 +32,5 @@ class Quarantine(Process):
                     sim.quarantine(unit, "marked_for_destruction")
 
     def quarantine_if_listed(self, sim: Sim, unit: int, kind: str) -> None:
-        if kind in self.traced[sim.units.type.item(unit)]:
+        if kind in self.traced[sim.units.type.item(unit)] and sim.units.state.item(unit) != State.DESTROYED:
             sim.quarantine(unit, "traced")

@@ -1,6 +1,6 @@
 from attrs import frozen
 
-from naadsm_des import ByType, Exam, Process, Sim, State, Steps, Trace, param
+from naadsm_des import ByType, Exam, LabSample, Process, Scenario, Sim, State, Steps, Trace, param
 
 from .shared.contacts import ALL_TRACES, ByTrace, TraceKind
 
@@ -14,9 +14,13 @@ class TraceExams(Process):
     after: ByType[frozenset[TraceKind]] = param(ALL_TRACES, doc="The traces that lead to an exam, by the unit found.")
     multiplier: ByType[ByTrace[float]] = param(1, minimum=0, doc="Multiplies the chance of noticing signs or deaths.")
     test_after: ByType[frozenset[TraceKind]] = param(
-        (), doc="The traces whose exams lead to a test if they find nothing."
+        (), doc="The traces that lead to a test, unless an exam finds signs."
     )
     once_per_run: bool = param(False, doc="Examine a unit only once for each kind of trace, instead of once a day.")
+
+    def check(self, scenario: Scenario) -> list[str]:
+        untestable = any(self.test_after.values()) and "diagnostic_tests" not in scenario.processes
+        return ["test_after has no effect without `diagnostic_tests`"] if untestable else []
 
     def run(self, sim: Sim) -> Steps:
         traces, units = sim.watch(Trace), sim.units
@@ -24,10 +28,12 @@ class TraceExams(Process):
         while True:
             trace = yield traces.get()
             unit, kind, type = trace.unit, trace.cause, units.type.item(trace.unit)
-            if not trace.success or kind not in self.after[type]:
+            examines, tests = kind in self.after[type], kind in self.test_after[type]
+            if not (trace.success and (examines or tests)):
                 continue
             last = examined.get((unit, kind))
             due = last is None or (last < sim.day and not self.once_per_run)
             if due and not units.detected.item(unit) and units.state.item(unit) != State.DESTROYED:
                 examined[unit, kind] = sim.day
-                sim.publish(Exam(unit, self.multiplier[type][kind], kind in self.test_after[type], cause=kind))
+                multiplier = self.multiplier[type][kind]
+                sim.publish(Exam(unit, multiplier, tests, cause=kind) if examines else LabSample(unit, cause=kind))

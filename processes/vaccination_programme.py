@@ -103,7 +103,7 @@ class Campaign:
         for job in (yield team.work(next(self.capacities), drop)):
             if state(job.unit) == dead:
                 job.outcome = "found dead"
-                sim.detect(job.unit, "vaccination_team")
+                self.rules.find_dead(sim, job.unit, "vaccination_team")
             else:
                 sim.vaccinate(job.unit, job.cause)
                 self.last_vaccinated[job.unit] = today

@@ -1,6 +1,6 @@
 from attrs import frozen
 
-from naadsm_des import ByType, Detection, Phase, Process, Scenario, Sim, Steps, Trace, param
+from naadsm_des import ByType, Detection, Phase, Process, Scenario, Sim, State, Steps, Trace, param
 
 from .shared.contacts import ContactKind
 
@@ -28,5 +28,6 @@ class ZoneFoci(Process):
                     sim.add_focus(detection.unit, "detected")
             for trace in sim.today(Trace):
                 unit = trace.source if self.on_every_recipient and trace.direction == "in" else trace.unit
-                if (trace.success or self.on_every_recipient) and trace.contact in self.traced[type_of(unit)]:
+                found = trace.success and sim.units.state.item(unit) != State.DESTROYED
+                if (found or self.on_every_recipient) and trace.contact in self.traced[type_of(unit)]:
                     sim.add_focus(unit, "traced")

@@ -30,7 +30,7 @@ from naadsm_des.core.events import (
 from naadsm_des.core.immunity import Immunity
 from naadsm_des.core.log import Log
 from naadsm_des.core.random import Random
-from naadsm_des.core.states import Course, Start, State
+from naadsm_des.core.states import INFECTED, Course, Start, State
 from naadsm_des.core.units import Ledger
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ class Resolution:
         self._rules, self._population = scenario.same_day, scenario.population
         self._clock, self._log, self._random = clock, log, random
         self._immunity = Immunity(self.ledger)
-        self._infections: dict[int, tuple[Exposure, Course]] = {}
+        self.infections: dict[int, tuple[Exposure, Course]] = {}  # decided, to take effect tonight
         self._running: dict[int, simpy.Process] = {}
 
     def request_initial_states(self) -> None:
@@ -80,7 +80,7 @@ class Resolution:
                 exposure = self._random("source").choose(exposures[unit], key=unit)
                 if len(exposures[unit]) > 1:
                     self._log.add(Conflict(unit, exposure.cause), "several_exposures")
-                self._infections[unit] = exposure, course
+                self.infections[unit] = exposure, course
         if self._rules.infections_dated == "exposure_day" and self._clock.day:
             self._announce_infections()
 
@@ -96,6 +96,8 @@ class Resolution:
                 self._log.add(Conflict(unit, counted.cause), "several_detections")
 
     def _infection_prevails(self, unit: int) -> bool:
+        if self._clock.day == 0 and unit in self.starts and self.starts[unit].state not in INFECTED:
+            return True  # it starts recovered or dead, which no vaccine undoes
         if unit in self.ordered[Destruction]:
             rival = "destruction"
         elif unit in self.immunisations and self.immunisations[unit][0] <= self._clock.day + 1:
@@ -112,7 +114,7 @@ class Resolution:
         return wins
 
     def _announce_infections(self) -> None:
-        for unit, (exposure, course) in self._infections.items():
+        for unit, (exposure, course) in self.infections.items():
             if course.has_infected_days:
                 self._log.add(Infection(unit, exposure.source, course), exposure.cause)
 
@@ -134,11 +136,11 @@ class Resolution:
             ledger.quarantined[quarantine.unit] = True
         if self.immunisations:
             self._immunise(day)
-        for unit, (_, course) in self._infections.items():
+        for unit, (_, course) in self.infections.items():
             self._immunity.cancel(unit)
             if unit not in self.ordered[Destruction]:
                 self._running[unit] = self._clock.process(self._follow(unit, course))
-        self._infections = {}
+        self.infections = {}
         for destruction in destructions:
             self._destroy(destruction.unit)
         self._immunity.advance(day)

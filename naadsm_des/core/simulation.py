@@ -100,7 +100,7 @@ class Simulation:
             self._last_disease_day = day
         if "first_detection" in stop and self.log.events[Detection]:
             return "first_detection"
-        if self._last_disease_day < day:
+        if self._last_disease_day < day and not self.resolution.infections:
             if "disease_end" in stop:
                 return "disease_end"
             if not work_was_left:

@@ -121,13 +121,14 @@ class Team(BaseResource):
         done, left, heap = [], shift.capacity, self._heap
         while left > 0 and (heap or self._started):
             if self._started:
-                (job, needed), self._started = self._started, None
+                (job, needed), self._started, drop = self._started, None, None
             else:
+                drop = shift.drop
                 job = heappop(heap)[-1]
                 needed = self._size(job.unit) if self.in_animals else 1
             if job.left_day is not None:
                 continue
-            if shift.drop and job.turn is None and (why := shift.drop(job)):
+            if drop and job.turn is None and (why := drop(job)):
                 self._remove(job, why)
             elif needed > left:
                 self._started, left = (job, needed - left), 0

@@ -32,6 +32,10 @@ QUIRKS = [
         "clinical_detection", "repeats", "each_episode", "a known unit is detected again after a test or death", (4,)
     ),
     Quirk("clinical_detection", "repeats", "after_a_test", "a unit found by a test is detected again by signs", (3,)),
+    *(
+        Quirk(programme, "detects_again", True, "a team that finds a known unit dead detects it again", (4,))
+        for programme in ("destruction_programme", "vaccination_programme")
+    ),
     Quirk("trace_exams", "once_per_run", True, "a unit is examined only once for each kind of trace"),
     Quirk("quarantine", "either_direction", True, "trace quarantine ignores the direction of the trace"),
     Quirk("zone_foci", "on_every_recipient", True, "failed traces and trace-ins put a focus on the recipient"),

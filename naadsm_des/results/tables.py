@@ -77,6 +77,8 @@ class _Run:
         cell = np.maximum(rows.day - 1, 0) * types + rows.type
         for name, kind in _TALLIES.items():
             mask = rows.new(*kind)
+            if name == "died":
+                mask &= rows.day > 1  # the rest started dead
             for noun, weights in (("units", None), ("animals", rows.animals[mask])):
                 columns[f"{noun}_{name}"] = (
                     np.bincount(cell[mask], weights, days * types).astype(np.int64).reshape(days, types)

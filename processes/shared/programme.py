@@ -37,6 +37,7 @@ class Programme(Process):
     priority: tuple[QueueOrder, ...] = param(
         ("reason", "days_waiting"), doc="The criteria that order the queue, the weightiest first."
     )
+    detects_again: bool = param(False, doc="Finding a unit dead is a new detection even if it was detected alive.")
 
     def check(self, scenario: Scenario) -> Iterator[str]:
         known = [*REASONS, *scenario.processes]
@@ -52,6 +53,10 @@ class Programme(Process):
         criteria = [criterion.given(sim) for criterion in self.priority]
         team = sim.add_team(name, order=criteria, in_animals=self.capacity_in == "animals")
         team.takes_turns = any(criterion.name == "rings_in_turn" for criterion in self.priority)
+
+    def find_dead(self, sim: Sim, unit: int, means: str) -> None:
+        if not (sim.units.detected_dead if self.detects_again else sim.units.detected)[unit]:
+            sim.detect(unit, means)
 
     def capacities(self, sim: Sim, team: Team, chart: Chart, first_day: int) -> Iterator[int]:
         """Each working day's capacity. `first_day` is where the chart starts."""
