@@ -19,10 +19,12 @@ from naadsm_des.core.events import (
     Event,
     Exposure,
     Focus,
+    Infection,
     Job,
     Measure,
     Quarantined,
     Request,
+    StateChange,
     Vaccination,
     VaccinationRequest,
 )
@@ -38,6 +40,15 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 _ACTIVITIES, _CLOSE = Phase.ACTIVITIES, Phase.CLOSE
+_FROM_ACTIONS = {
+    Destruction: "sim.destroy",
+    Detection: "sim.detect",
+    Focus: "sim.add_focus",
+    Infection: "sim.expose",
+    Job: "a team",
+    Quarantined: "sim.quarantine",
+    StateChange: "an action such as sim.expose",
+}
 
 
 class Sim:
@@ -123,6 +134,8 @@ class Sim:
             return
         if not isinstance(event, Event):
             raise TypeError(f"sim.publish takes an instance of an Event class, not {event!r}")
+        if type(event) in _FROM_ACTIONS:
+            raise TypeError(f"a {type(event).__name__} event comes from {_FROM_ACTIONS[type(event)]}: use that instead")
         # Not plain assignment, so that frozen event classes work too.
         object.__setattr__(event, "day", self.env.day)
         if not event.cause:

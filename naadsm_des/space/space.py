@@ -35,9 +35,9 @@ class Space:
         """A unit, then the others within a radius of it, nearest first."""
         units = self._discs.get((unit, radius_km))
         if units is None:
-            units = self.index.between(unit, 0.0, radius_km)[0].astype(np.intp)
-            if units.item(0) != unit:  # another shares its location
-                units[units == unit], units[0] = units[0], unit
+            units, distances = self.index.between(unit, 0.0, radius_km)
+            distances[units == unit] = -1
+            units = units[np.lexsort((units, distances))].astype(np.intp)  # ties in one order on every machine
             units.flags.writeable = False
             self._discs.keep((unit, radius_km), units, units.nbytes)
         return units
