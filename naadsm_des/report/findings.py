@@ -1,0 +1,142 @@
+"""What the results say, in plain words."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from naadsm_des.report.totals import batches, mean_costs, mean_counts
+from naadsm_des.report.words import capital, counted, listed, number, outcome_name, percent, spaced
+
+if TYPE_CHECKING:
+    from naadsm_des.results.comparison import ExperimentResults
+    from naadsm_des.results.results import Results
+
+_FEW_RUNS = 20
+
+
+def of_runs(results: "Results") -> Iterator[str]:
+    runs = results.runs
+    one, typically = len(runs) == 1, "" if len(runs) == 1 else "typically "
+    if not runs.units_infected.any():
+        yield f"The disease never spread beyond any initial cases{'' if one else f', in {len(runs):,} runs'}."
+    else:
+        stayed = (runs.units_infected == 0).sum()
+        yield (
+            f"The disease {typically}spread to {counted(runs.units_infected.median(), 'unit')}"
+            f"{_range(runs.units_infected)}."
+            + f" In {_share(stayed, len(runs))} it did not spread at all."
+            * bool(stayed)
+        )
+        yield _largest(mean_counts(results, "infection"), "{} caused {} of infections")
+    detected = runs.first_detection_day.dropna()
+    if len(detected):
+        when = "When it was detected, that was" if len(detected) < len(runs) else "It was first detected"
+        yield f"{when} {typically}on day {number(detected.median())}{_range(detected)}."
+    ended = runs.last_day[runs.ending.isin(["outbreak_end", "disease_end"])]
+    if len(ended):
+        which = "The outbreak" if len(ended) == len(runs) else f"In the {counted(len(ended), 'run')} where it ended, it"
+        yield f"{which} {typically}lasted {counted(ended.median(), 'day')}{_range(ended)}."
+    acts = [
+        f"{act} {counted(runs[f'units_{act}'].median(), 'unit')}{_range(runs[f'units_{act}'])}"
+        for act in ("destroyed", "vaccinated")
+        if runs[f"units_{act}"].any()
+    ]
+    if acts:
+        yield f"Control {typically}{listed(acts)}."
+    yield from _queues(results)
+    if runs.total_cost.any():
+        costs = mean_costs(results)
+        share = " " + _largest(costs, "{} made up {} of costs") if (costs > 0).all() else ""
+        yield f"It {typically}cost {number(runs.total_cost.median())}{_range(runs.total_cost)}.{share}"
+
+
+def _range(values: pd.Series) -> str:
+    low, high = (number(round(values.quantile(share))) for share in (0.05, 0.95))
+    return "" if low == high else f" ({low} to {high})"
+
+
+def _share(count: int, runs: int) -> str:
+    if count == runs:
+        return "the only run" if runs == 1 else f"all {runs:,} runs"
+    return f"{count:,} of {runs:,} runs ({percent(count / runs)})"
+
+
+def _largest(means: pd.Series, pattern: str) -> str:
+    shares = means.groupby(level=0).sum().sort_values(ascending=False, kind="stable") / means.sum()
+    second = f", and {spaced(shares.index[1])} {percent(shares.iloc[1])}" if len(shares) > 1 else ""
+    return pattern.format(capital(spaced(shares.index[0])), percent(shares.iloc[0])) + second + "."
+
+
+def _queues(results: "Results") -> Iterator[str]:
+    """A team falls behind on a day when it works and still leaves units that were waiting that morning."""
+    parts = []
+    for days in batches(results, "teams", ["run", "team", "capacity", "used", "done", "waiting"]):
+        morning = days.groupby(["run", "team"]).waiting.shift(fill_value=0)
+        behind = (days.capacity > 0) & (days.used >= days.capacity) & (morning > days.done)
+        grouped = days.assign(behind=behind).groupby(["team", "run"])
+        parts.append(grouped.agg(days=("behind", "sum"), peak=("waiting", "max")))
+    for team, runs in pd.concat(parts).groupby("team"):
+        if len(slow := runs[runs.days > 0]):
+            typically = "typically " * (len(slow) > 1)
+            yield (
+                f"The {spaced(str(team))} team fell behind in {_share(len(slow), len(results))}, {typically}on "
+                f"{counted(slow.days.median(), 'day')} and with up to {counted(slow.peak.median(), 'unit')} waiting."
+            )
+
+
+def cautions(runs: pd.DataFrame) -> Iterator[str]:
+    """What a reader must know before trusting the numbers. `runs` may hold several strategies."""
+
+    def where(chosen: pd.Series) -> str:
+        if "strategy" not in runs:
+            return _share(chosen.sum(), len(runs))
+        return f"{_share(chosen.sum(), len(runs))} over all strategies"
+
+    if (cut_off := runs.ending == "day_limit").any():
+        yield (
+            f"The day limit cut off {where(cut_off)}. Such runs count with their totals so far, so the true totals "
+            "are larger than those shown. Raise `days` to see them end."
+        )
+    if (stopped := runs.ending == "first_detection").any():
+        yield f"The scenario stops at the first detection, as it did in {where(stopped)}. Totals are those so far."
+    if (undetected := runs.first_detection_day.isna()).any():
+        yield (
+            f"The outbreak was never detected in {where(undetected)}. Such runs count in every figure but the day "
+            "of first detection."
+        )
+    if (count := runs.run.max()) < _FEW_RUNS:
+        yield f"With only {counted(count, 'run')}, chance has a large part in these figures. Ask for more with --runs."
+
+
+def of_experiment(results: "ExperimentResults", compared: pd.DataFrame, outcomes: Sequence[str]) -> Iterator[str]:
+    for outcome in outcomes:
+        rows = compared[compared.outcome == outcome].dropna(subset="difference")
+        others, start = rows[rows.strategy != results.baseline], f"{outcome_name(outcome)}:"
+        if others.empty:
+            continue
+        if (others.ties == 1).all():
+            yield f"{start} the same as the baseline's in every run of every strategy."
+            continue
+        lower, higher = (others.difference_high < 0).sum(), (others.difference_low > 0).sum()
+        best = next(others.nsmallest(1, "difference").itertuples())
+        if best.difference < 0:
+            lead = f"{start} lowest with “{best.strategy}”, {_difference(best)}"
+        else:
+            lead = f"{start} no strategy averaged less than the baseline. Nearest is “{best.strategy}”, {_difference(best)}"
+        tally = (
+            f" Of {len(others):,} alternatives, {lower or 'none'} clearly lower and {higher or 'none'} clearly higher."
+        )
+        yield lead + tally * (len(others) > 1)
+
+
+def _difference(row: Any) -> str:
+    if row.ties == 1:
+        return "which equalled it in every run."
+    sign, word = (-1, "less") if row.difference < 0 else (1, "more")
+    text = f"on average {number(sign * row.difference)} {word} than the baseline's {number(row.mean - row.difference)}"
+    if pd.isna(row.difference_low):
+        return f"{text}, which one run cannot tell from chance."
+    low, high = sorted([sign * row.difference_low, sign * row.difference_high])
+    doubt = " That could be chance." * (low <= 0)
+    return f"{text} (95% interval {number(low)} to {number(high)}) and lower in {percent(row.wins)} of runs.{doubt}"

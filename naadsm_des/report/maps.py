@@ -1,0 +1,118 @@
+"""Maps: the risk of infection over many runs, and one run on one day."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
+
+from naadsm_des.core.events import Infection
+from naadsm_des.core.outbreak import Outbreak
+from naadsm_des.core.states import INFECTED, State
+from naadsm_des.report.drawing import WIDTH, dot, key, label, panel
+from naadsm_des.report.history import checked_day, first_detections, outbreak_bounds, states_on, zones_on
+from naadsm_des.report.palette import INK, MUTED, RULE, STATE_COLOURS, ZONE
+from naadsm_des.report.totals import Runs, infection_risk, population_of, space_of
+from naadsm_des.report.words import capital, spaced
+from naadsm_des.space.space import Space
+
+_RISKS = (  # the highest share of runs in each class
+    (0.02, "Up to 2%", "#F6C9A0"),
+    (0.10, "2–10%", "#F08F6B"),
+    (0.25, "10–25%", "#D1495B"),
+    (0.50, "25–50%", "#8E2268"),
+    (1.00, "Over 50%", "#35114F"),
+)
+_MOST_NAMED = 30
+_SIZE = (WIDTH, 5.4)
+_HALO = [withStroke(linewidth=2.5, foreground="white")]
+
+
+def plot_risk_map(results: Runs, *, ax: Axes | None = None) -> Axes:
+    """Each unit, coloured by the share of runs in which the disease spread to it."""
+    (risk, initial), space = infection_risk(results), space_of(results)
+    margin = 0.04 * max(np.ptp(space.x), np.ptp(space.y)) + 0.5
+    bounds = space.x.min() - margin, space.y.min() - margin, space.x.max() + margin, space.y.max() + margin
+    with panel(ax, "Risk of infection: share of runs", "", _SIZE) as ax:
+        size, grey = _frame(ax, space, bounds, population_of(results).id), STATE_COLOURS[State.SUSCEPTIBLE]
+        _dots(ax, space, risk == 0, grey, 0.8 * size)
+        entries, lowest = {"Never": dot(grey)}, 0.0
+        for highest, name, colour in _RISKS:
+            _dots(ax, space, (lowest < risk) & (risk <= highest), colour, size)
+            entries[name], lowest = dot(colour), highest
+        if (initial == 1).any():
+            _dots(ax, space, initial == 1, "white", max(1.5 * size, 9), marker="*", edge=INK)
+            entries["Initial case"] = dot("white", "*", 9, INK)
+        key(ax, entries)
+    return ax
+
+
+def plot_map(outbreak: Outbreak, day: int | None = None, *, ax: Axes | None = None) -> Axes:
+    """One run on a day, by default its last: states, zones, and who has infected whom so far."""
+    day = checked_day(outbreak, day)
+    space, states = outbreak.scenario.space, states_on(outbreak, day)
+    with panel(ax, f"Run {outbreak.run}, day {day}", "", _SIZE) as ax:
+        size = _frame(ax, space, outbreak_bounds(outbreak), outbreak.scenario.population.id)
+        entries: list[tuple[str, Any]] = []
+        for state in State:
+            if (chosen := states == state).any():
+                marker = {State.DESTROYED: "s", State.DEAD: "D"}.get(state, "o")
+                active = state in INFECTED
+                shown = max(1.3 * size, min(2.5 * size, 5.5)) if active else size * (0.9 if state else 0.8)
+                edge = INK if active and shown > 3 else "none"
+                _dots(ax, space, chosen, STATE_COLOURS[state], shown, marker, edge, 5 if active else 2 + bool(state))
+                entries.append((capital(spaced(state.label)), dot(STATE_COLOURS[state], marker, 6, edge)))
+        detected = [found.unit for found in first_detections(outbreak) if found.day <= day]
+        if detected := [unit for unit in detected if states[unit] != State.DESTROYED]:
+            _dots(ax, space, detected, "none", max(2 * size, min(4 * size, 9.5)), edge=INK, zorder=6)
+            entries.append(("Detected", dot("none", size=8, edge=INK)))
+        if links := [
+            (case.source, case.unit) for case in outbreak.of(Infection) if case.day <= day and case.source >= 0
+        ]:
+            ends = np.stack([space.x[links], space.y[links]], axis=-1)
+            lines = LineCollection(list(ends), colors=MUTED, linewidths=0.6, alpha=0.55, zorder=4)
+            ax.add_collection(lines, autolim=False).set_rasterized(len(links) > 2000)
+            entries.append(("Transmission", Line2D([], [], color=MUTED, linewidth=0.8)))
+        zones = [(name, areas) for name, areas in zones_on(outbreak, day) if areas]
+        for level, (name, areas) in enumerate(zones):
+            rings, edge_colour = [np.asarray(area.exterior.coords) for area in areas], to_rgba(ZONE, 0.55)
+            shapes = PolyCollection(rings, facecolors=[to_rgba(ZONE, 0.1)], edgecolors=[edge_colour], linewidths=0.7)
+            ax.add_collection(shapes, autolim=False)
+            overlaid = to_rgba(ZONE, 1 - 0.9 ** (len(zones) - level))
+            entries.append((label(name, 20), Patch(facecolor=overlaid, edgecolor=edge_colour)))
+        key(ax, entries, room=72)
+    return ax
+
+
+def _frame(ax: Axes, space: Space, bounds: tuple[float, ...], ids: np.ndarray) -> float:
+    """Make the axes a map with a scale bar. Returns a dot size that suits the number of units in view."""
+    west, south, east, north = bounds
+    width, height = max(east - west, north - south), max(north - south, 0.6 * (east - west))
+    west, south = (west + east - width) / 2, (south + north - height) / 2 - 0.05 * height
+    ax.set(xlim=(west, west + width), ylim=(south, south + 1.05 * height), xticks=[], yticks=[], aspect="equal")
+    ax.set_anchor("NW")
+    ax.spines[:].set(visible=True, color=RULE)
+    power = 10 ** math.floor(math.log10(width / 4))
+    km = max(step * power for step in (1, 2, 5) if step * power <= width / 4 * (1 + 1e-9))
+    start, level = west + 0.03 * width, south + 0.035 * height
+    ax.plot([start, start + km], [level] * 2, color=INK, lw=2, solid_capstyle="butt", zorder=8, path_effects=_HALO)
+    backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
+    ax.text(start + km + 0.015 * width, level, f"{km:,g} km", va="center", size=8.5, color=INK, zorder=8, bbox=backing)
+    for unit in range(len(ids)) if len(ids) <= _MOST_NAMED else ():
+        place: dict[str, Any] = {"xytext": (0, 10), "textcoords": "offset points", "ha": "center", "zorder": 7}
+        ax.annotate(label(ids[unit], 16), (space.x[unit], space.y[unit]), fontsize=8, color=INK, **place)
+    in_view = (abs(space.x - west - width / 2) < width / 2) & (abs(space.y - south - height / 2) < height / 2)
+    return float(np.clip(170 / math.sqrt(in_view.sum() + 1), 0.7, 8))
+
+
+def _dots(
+    ax: Axes, space: Space, units: Any, colour: str, size: float, marker: str = "o", edge: str = "none", zorder: int = 2
+) -> None:
+    x, y = space.x[units], space.y[units]
+    (line,) = ax.plot(x, y, linestyle="", marker=marker, markersize=size, zorder=zorder, rasterized=len(x) > 300)
+    line.set(markerfacecolor=colour, markeredgecolor=edge, markeredgewidth=0 if edge == "none" else 0.6)

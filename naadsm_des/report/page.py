@@ -1,0 +1,116 @@
+"""The report: one HTML file that needs nothing else."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import matplotlib.style
+
+import naadsm_des
+from naadsm_des.errors import InputError, ProcessError
+from naadsm_des.report import findings, replay, sections, words
+from naadsm_des.report.assumptions import assumptions, changes
+from naadsm_des.report.comparisons import leading
+from naadsm_des.results.comparison import ExperimentResults
+from naadsm_des.results.files import write_text
+from naadsm_des.results.results import Results
+from naadsm_des.results.statistics import HEADLINES, describe, interval
+
+_KEY_OUTCOMES = ("units_infected", "units_destroyed", "last_day", "total_cost")
+_MOST_OUTCOMES, _MOST_DESCRIBED = 6, 60
+_MOST_REPLAYED, _MOST_UNITS_REPLAYED = 6, 60_000  # strategies; and units, over all of those
+
+
+def write_report(results: Results | ExperimentResults, path: str | os.PathLike[str] | None = None) -> Path:
+    """Write the report of a run or an experiment, by default to `report.html` in its folder. Returns the path."""
+    if not isinstance(results, Results | ExperimentResults):
+        raise InputError(f"a report needs the results of a run or an experiment, not {type(results).__name__}")
+    if path is None and results.folder is None:
+        raise InputError("these results are not in a folder: give the report a path, such as 'report.html'")
+    target = Path(results.folder or "" if path is None else path)
+    target = target / "report.html" if target.is_dir() else target
+    with _own_style():
+        content = _of_experiment(results) if isinstance(results, ExperimentResults) else _of_runs(results)
+    files = resources.files(__package__)
+    templates = jinja2.Environment(
+        loader=jinja2.FunctionLoader(lambda name: (files / name).read_text(encoding="utf-8")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update({f.__name__: f for f in (words.number, words.percent, words.outcome_name, words.counted)})
+    page = templates.get_template("page.html").render(content, results=results, version=naadsm_des.__version__)
+    write_text(target, page)
+    return target
+
+
+@contextmanager
+def _own_style() -> Iterator[None]:
+    """Whatever the user's own. Text stays text, for the browser to draw in any script."""
+    with matplotlib.style.context(["default", {"svg.fonttype": "none", "svg.hashsalt": ""}]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def _of_runs(results: Results) -> dict[str, Any]:
+    runs = results.runs
+    shown = [name for name in (*HEADLINES, "units_died") if name in _KEY_OUTCOMES[::2] or runs[name].fillna(0).any()]
+    outcomes = {name: {**describe(runs[name]), "interval": interval(runs[name].dropna())} for name in shown}
+    return {
+        "experiment": None,
+        "runs": len(runs),
+        "description": results.settings.get("description"),
+        "findings": list(findings.of_runs(results)),
+        "cautions": list(findings.cautions(runs)),
+        "outcomes": outcomes,
+        "cards": [name for name in (*_KEY_OUTCOMES, "first_detection_day") if name in outcomes][:4],
+        "sections": sections.of_runs(results),
+        **_replays({"": results}),
+        **assumptions(results),
+    }
+
+
+def _of_experiment(results: ExperimentResults) -> dict[str, Any]:
+    compared, baseline = results.compare(), results[results.baseline]
+    happened = [name for name, rows in compared.groupby("outcome", sort=False) if rows["mean"].fillna(0).any()]
+    usual = tuple(results.outcomes) == HEADLINES
+    key = [name for name in happened if name in _KEY_OUTCOMES or not usual][:_MOST_OUTCOMES]
+    others = [name for name in results.strategies if name != results.baseline]
+    replayed = others[: max(0, min(_MOST_REPLAYED, _MOST_UNITS_REPLAYED // len(baseline.population)) - 1)]
+    return {
+        "experiment": {
+            "tables": {name: leading(compared[compared.outcome == name], results.baseline) for name in happened},
+            "sections": sections.of_experiment(results, key),
+            "changes": {
+                name: list(changes(baseline.settings, results[name].settings)) for name in others[:_MOST_DESCRIBED]
+            },
+            "baseline_findings": list(findings.of_runs(baseline)),
+        },
+        "runs": int(results.runs.run.max()),
+        "description": results.description or baseline.settings.get("description"),
+        "findings": list(findings.of_experiment(results, compared, key)) or list(findings.of_runs(baseline)),
+        "cautions": list(findings.cautions(results.runs)),
+        "sections": sections.of_runs(baseline),
+        **_replays({name: results[name] for name in (results.baseline, *replayed)}),
+        **assumptions(baseline),
+    }
+
+
+def _replays(strategies: dict[str, Results]) -> dict[str, Any]:
+    """The first strategy's typical and severe runs, as they go under each. One that cannot be replayed says why."""
+    first = next(iter(strategies.values()))
+    recordings, failures, chosen = [], [], replay.chosen_runs(first.runs[: min(map(len, strategies.values()))])
+    for name, results in strategies.items():
+        try:
+            recordings += [replay.record(results.replay(run), title, name) for title, run in chosen.items()]
+        except (InputError, ProcessError) as error:
+            # The first line only, and without the folder: a report is passed on to others.
+            why = str(error).partition("\n")[0].removeprefix(f"{results.folder}: ")
+            failures.append(f"There is no replay{f' of “{name}”' * bool(name)}: {why}")
+    return {"replay": replay.bundle(first, recordings) if recordings else None, "replay_failures": failures}

@@ -1,0 +1,29 @@
+"""The colours of every figure and of the replay."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from naadsm_des.core.states import State
+
+# Okabe and Ito's colours, which stay distinct with each common kind of colour blindness, and a grey.
+STATE_COLOURS: Mapping[State, str] = MappingProxyType(
+    {
+        State.SUSCEPTIBLE: "#CDD2D8",
+        State.LATENT: "#F0E442",
+        State.SUBCLINICAL: "#E69F00",
+        State.CLINICAL: "#D55E00",
+        State.NATURALLY_IMMUNE: "#009E73",
+        State.VACCINE_IMMUNE: "#56B4E9",
+        State.DESTROYED: "#1A1A1A",
+        State.DEAD: "#CC79A7",
+    }
+)
+
+# Paul Tol's muted colours, for routes, production types and strategies.
+CATEGORIES = ("#332288", "#44AA99", "#DDCC77", "#CC6677", "#88CCEE", "#117733", "#882255", "#999933", "#AA4499")
+INK, MUTED, RULE = "#1F2933", "#5F6B77", "#E4E7EB"
+INFECTION, CONTROL, ZONE, OTHER = "#B8401A", "#0B6AA2", "#6A51A3", "#A5ADB5"
+
+
+def category(number: int) -> str:
+    return CATEGORIES[number % len(CATEGORIES)]

@@ -1,0 +1,179 @@
+"""The data that replay.js plays: the units once, and each run's changes, compressed."""
+
+import base64
+import gzip
+import json
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from attrs import frozen
+
+from naadsm_des.core import events as e
+from naadsm_des.core.outbreak import Outbreak
+from naadsm_des.core.states import INFECTED, State
+from naadsm_des.report.history import first_detections, outbreak_bounds, outlines
+from naadsm_des.report.palette import STATE_COLOURS, ZONE
+from naadsm_des.report.totals import space_of
+from naadsm_des.report.words import capital, counted, spaced
+from naadsm_des.results.event_rows import Words
+
+if TYPE_CHECKING:
+    from naadsm_des.results.results import Results
+
+MOST_BYSTANDERS = 200_000  # units to which nothing happens; of more, only some are drawn
+_MOST_CORNERS = 250_000  # in one zone's outlines over a whole run
+_STEP_KM = 0.01  # places are whole numbers of these
+
+
+def chosen_runs(runs: pd.DataFrame) -> dict[str, int]:
+    """The runs at the median and the 95th percentile of units infected; ties go by length."""
+    ranked = runs.sort_values(["units_infected", "last_day", "run"]).run.tolist()
+    typical, severe = ranked[(len(ranked) - 1) // 2], ranked[-(-95 * len(ranked) // 100) - 1]
+    return {"The run": typical} if typical == severe else {"Typical run": typical, "Severe run": severe}
+
+
+@frozen
+class Recording:
+    """One run. Each table has a row per column, of which the first two are a day and a unit."""
+
+    title: str
+    strategy: str
+    facts: dict[str, Any]
+    tables: dict[str, np.ndarray]
+
+
+def record(outbreak: Outbreak, title: str, strategy: str) -> Recording:
+    words, cases, zones = Words(), outbreak.of(e.Infection), outbreak.scenario.zones[:-1]
+    changes = _table(
+        [(change.day, change.unit, change.state, change.previous) for change in outbreak.of(e.StateChange)], 4
+    )
+    counts = np.zeros((outbreak.last_day, len(State)), int)
+    counts[0, State.SUSCEPTIBLE] = len(outbreak.scenario.population)
+    np.add.at(counts, (changes[0] - 1, changes[2]), 1)
+    np.subtract.at(counts, (changes[0] - 1, changes[3]), 1)
+    entries = [
+        np.array([np.full(len(entry.units), entry.day), entry.units, np.full(len(entry.units), entry.zone)])
+        for entry in outbreak.of(e.ZoneChange)
+    ]
+    tables = {
+        "changes": changes[:3],
+        "links": _table([(case.day, case.unit, case.source) for case in cases if case.source >= 0], 3),
+        "detections": _table([(found.day, found.unit) for found in first_detections(outbreak)], 2),
+        "notes": _table([(max(event.day, 1), event.unit, words[text]) for event, text in _notes(outbreak)], 3),
+        "entries": np.hstack([_table([], 3), *entries]),
+    }
+    facts = {
+        "lastDay": outbreak.last_day,
+        "counts": counts.cumsum(axis=0).tolist(),
+        "bounds": [round(edge / _STEP_KM) for edge in outbreak_bounds(outbreak)],
+        "words": list(words),
+        "zones": [{"name": name, "areas": _areas(outbreak, zone)} for zone, name in enumerate(zones)],
+        "summary": _summary(outbreak),
+    }
+    return Recording(title, strategy, facts, tables)
+
+
+def _table(rows: Sequence[tuple[int, ...]], width: int) -> np.ndarray:
+    return np.array(rows, np.int32).reshape(-1, width).T
+
+
+def _notes(outbreak: Outbreak) -> Iterator[tuple[e.Event, str]]:
+    """What is said of a unit on hover. replay.js adds the source of each infection."""
+    kinds: list[tuple[list[Any], str, str]] = [
+        (outbreak.of(e.Infection), "infected through {}", "initial case"),
+        (first_detections(outbreak), "detected by {}", ""),
+        (outbreak.of(e.Quarantined), "quarantined ({})", ""),
+        (outbreak.of(e.Vaccination), "vaccinated ({})", "immune from the start"),
+        (outbreak.of(e.Destruction), "destroyed ({})", "destroyed from the start"),
+    ]
+    for events, pattern, at_start in kinds:
+        texts = {cause: pattern.format(spaced(cause)) for cause in {event.cause for event in events}}
+        texts[e.INITIAL] = at_start
+        yield from ((event, texts[event.cause]) for event in events)
+
+
+def _summary(outbreak: Outbreak) -> str:
+    spread = sum(case.cause != e.INITIAL for case in outbreak.of(e.Infection))
+    found = first_detections(outbreak)
+    detected = f"first detected on day {found[0].day}" if found else "never detected"
+    ended = "cut off by the day limit" if outbreak.ending == "day_limit" else "ended"
+    return f"Run {outbreak.run}: spread to {counted(spread, 'unit')}, {detected}, {ended} on day {outbreak.last_day}."
+
+
+def _areas(outbreak: Outbreak, zone: int) -> list[list[int]]:
+    """Each outline once: its first and last day, then the steps from corner to corner."""
+    if not outbreak.of(e.Focus):
+        return []
+    import shapely
+
+    shapes: dict[tuple[float, ...], Any] = {}
+    first_days: dict[tuple[float, ...], int] = {}
+    last_days: dict[tuple[float, ...], int] = {}
+    previous, names = None, []
+    for day, outline in enumerate(outlines(outbreak, zone), 1):
+        if outline is not previous and outline.areas:
+            measures = np.column_stack([shapely.bounds(outline.areas), shapely.area(outline.areas)])
+            previous, names = outline, list(map(tuple, measures.round(6).tolist()))
+            for name, area in zip(names, outline.areas, strict=True):
+                if name not in shapes:
+                    shapes[name], first_days[name] = area, day
+        last_days.update(dict.fromkeys(names, day))
+    areas, radius_km = np.array(list(shapes.values())), outbreak.scenario.zone_radii_km[zone]
+    for share in (0.03, 0.1, 0.3):
+        if shapely.get_num_coordinates(areas).sum() > _MOST_CORNERS:
+            areas = shapely.simplify(areas, share * radius_km, preserve_topology=False)
+    corners = (np.round(shapely.get_coordinates(area) / _STEP_KM).astype(int) for area in areas)
+    return [
+        [first_days[name], last_days[name], *np.diff(points, axis=0, prepend=0).ravel().tolist()]
+        for name, points in zip(shapes, corners, strict=True)
+    ]
+
+
+def bundle(results: "Results", recordings: Sequence[Recording]) -> dict[str, Any]:
+    """What the page's template needs."""
+    population, space = results.population, space_of(results)
+    drawn = np.zeros(len(population), bool)
+    for recording in recordings:
+        for name, table in recording.tables.items():
+            drawn[table[1:] if name == "links" else table[1]] |= name != "entries"
+    bystanders = np.flatnonzero(~drawn)
+    drawn[np.random.default_rng(0).permutation(bystanders)[:MOST_BYSTANDERS]] = True
+    place = drawn.cumsum() - 1
+
+    def renumbered(name: str, table: np.ndarray) -> list[list[int]]:
+        day, unit, *rest = table[:, drawn[table[1]]]
+        return [column.tolist() for column in (day, place[unit], *(place[rest] if name == "links" else rest))]
+
+    units = {
+        "id": population.id[drawn].tolist(),
+        "type": population.type[drawn].tolist(),
+        "size": population.size[drawn].tolist(),
+        "x": np.round(space.x[drawn] / _STEP_KM).astype(int).tolist(),
+        "y": np.round(space.y[drawn] / _STEP_KM).astype(int).tolist(),
+        "types": population.types,
+        "stepKm": _STEP_KM,
+        "zoneColour": ZONE,
+        "states": [
+            {"name": capital(spaced(state.label)), "key": state.label, "colour": colour, "infected": state in INFECTED}
+            for state, colour in STATE_COLOURS.items()
+        ],
+    }
+    runs = [
+        {
+            "title": recording.title,
+            "strategy": recording.strategy,
+            "data": _packed(
+                recording.facts | {name: renumbered(name, rows) for name, rows in recording.tables.items()}
+            ),
+        }
+        for recording in recordings
+    ]
+    return {"units": _packed(units), "runs": runs, "left_out": int((~drawn).sum()), "bystanders": len(bystanders)}
+
+
+def _packed(content: Any) -> str:
+    """Base 64 cannot close a script element, whatever the names in it."""
+    text = json.dumps(content, separators=(",", ":")).encode()
+    return base64.b64encode(gzip.compress(text, 4, mtime=0)).decode()

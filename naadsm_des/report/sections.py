@@ -1,0 +1,98 @@
+"""Which figures a report holds, with what captions, and their drawing as images for the page."""
+
+import base64
+import io
+import re
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from attrs import frozen
+from matplotlib.figure import Figure
+
+from naadsm_des.report import bars, comparisons, curves, maps
+from naadsm_des.report.totals import names_in
+
+if TYPE_CHECKING:
+    from naadsm_des.results.comparison import ExperimentResults
+    from naadsm_des.results.results import Results
+
+_MOST_MEASURES, _MOST_SLICES = 12, 4
+
+
+@frozen
+class Picture:
+    title: str
+    caption: str
+    svg: str  # in base 64
+
+
+def picture(plot: Callable[..., Any], *arguments: Any, caption: str = "", **options: Any) -> Picture:
+    """Drawn without pyplot, so that no window opens and no backend is chosen."""
+    figure = Figure(layout="constrained")
+    figure.set_gid("fit")
+    ax = plot(*arguments, ax=figure.add_subplot(), **options)
+    figure.savefig(file := io.StringIO(), format="svg", dpi=220, metadata={"Date": None, "Creator": None})
+    svg = re.sub(r"^.*?(?=<svg)", "", file.getvalue(), count=1, flags=re.DOTALL)
+    return Picture(ax.get_title("left"), caption, base64.b64encode(svg.encode()).decode())
+
+
+def of_runs(results: "Results") -> dict[str, list[Picture]]:
+    """By heading. What never happened gets no figure."""
+    runs = results.runs
+    several = len(runs) > 1
+    ended = " Lines are medians, and a run that has ended counts as zero." * several
+    gap = "The gap between the curves is the outbreak that no one knows of yet."
+    risk = "The share of runs in which the disease spread to each unit."
+    course = [
+        picture(
+            curves.plot_epidemic_curves,
+            results,
+            caption="Initial cases are detected but not counted as infected." + ended,
+        ),
+        picture(curves.plot_epidemic_curves, results, cumulative=True, caption=gap * bool(runs.units_infected.any())),
+    ]
+    if several:
+        course += [picture(bars.plot_outcome, results, outcome) for outcome in ("units_infected", "last_day")]
+    acts = {
+        "units_detected": bars.plot_detections,
+        "units_destroyed": bars.plot_destructions,
+        "units_vaccinated": bars.plot_vaccinations,
+        "total_cost": bars.plot_costs,
+    }
+    queue = "Units still waiting each evening." + " Capacity is the median among runs still going." * several
+    measures = names_in(results, "measures", ["measure"])
+    recorded = "Among the runs that recorded it on each day." * several
+    heading = "Other measures" + f": the first {_MOST_MEASURES} of {len(measures)}" * (len(measures) > _MOST_MEASURES)
+    sections = {
+        "The course of the outbreak": course,
+        "How and where it spread": [
+            picture(
+                bars.plot_infections,
+                results,
+                caption="Colours show the production type of the infected unit." * bool(runs.units_infected.any()),
+            ),
+            picture(maps.plot_risk_map, results, caption=risk),
+        ],
+        "Teams": [
+            picture(curves.plot_queue, results, team, caption=queue) for (team,) in names_in(results, "teams", ["team"])
+        ],
+        "Control and its cost": [picture(plot, results) for column, plot in acts.items() if runs[column].any()],
+        heading: [
+            picture(curves.plot_measure, results, name, caption=recorded) for (name,) in measures[:_MOST_MEASURES]
+        ],
+    }
+    return {heading: pictures for heading, pictures in sections.items() if pictures}
+
+
+def of_experiment(results: "ExperimentResults", outcomes: Sequence[str]) -> dict[str, list[Picture]]:
+    plots = (comparisons.plot_strategies, comparisons.plot_differences)
+    pairs = [picture(plot, results, outcome) for outcome in outcomes for plot in plots]
+    sections = {"Strategies side by side": [*pairs, picture(comparisons.plot_strategy_curves, results)]}
+    if len(axes := comparisons.grid_axes(results)) >= 2:
+        slices = (
+            [{axes[2]: value} for value in results.parameters[axes[2]].unique()[:_MOST_SLICES]] if axes[2:] else [{}]
+        )
+        sections["Across the grid"] = [
+            picture(comparisons.plot_grid, results, outcome, at=at) for outcome in outcomes for at in slices
+        ]
+    return sections

@@ -1,0 +1,166 @@
+"""Figures' numbers, gathered from the tables a batch of runs at a time so that memory stays bounded."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from naadsm_des.core.events import INITIAL
+from naadsm_des.core.outbreak import Outbreak
+from naadsm_des.errors import InputError, suggestion
+from naadsm_des.scenario.population import Population
+from naadsm_des.space.space import Space
+
+if TYPE_CHECKING:
+    from naadsm_des.results.results import Results
+
+Runs: TypeAlias = "Results | Outbreak"
+PERCENTILES = (5, 25, 50, 75, 95)
+_MOST_CELLS = 500_000
+
+
+def _of_one_scenario(results: Any) -> Any:
+    if hasattr(results, "strategies"):
+        raise InputError(f"this needs one strategy's results, such as results[{results.baseline!r}]")
+    return results
+
+
+def batches(results: Runs, table: str, columns: Sequence[str]) -> Iterator[pd.DataFrame]:
+    if isinstance(results, Outbreak):
+        return iter([results.table(table)[list(columns)]])
+    return _of_one_scenario(results).batches(table, list(columns))
+
+
+def runs_of(results: Runs) -> pd.DataFrame:
+    return results.table("runs") if isinstance(results, Outbreak) else _of_one_scenario(results).runs
+
+
+def population_of(results: Runs) -> Population:
+    return results.scenario.population if isinstance(results, Outbreak) else _of_one_scenario(results).population
+
+
+def space_of(results: Runs) -> Space:
+    """Without rebuilding the scenario, which may need plug-ins."""
+    settings = results.scenario.settings if isinstance(results, Outbreak) else results.settings
+    return population_of(results).space(str(settings.get("projection") or "albers").lower())
+
+
+def outcome_values(runs: pd.DataFrame, outcome: str) -> pd.Series:
+    valid = [name for name in runs.select_dtypes("number") if name != "run"]
+    if outcome not in valid:
+        raise InputError(f"there is no outcome called '{outcome}'. {suggestion(outcome, valid)}")
+    return runs[outcome].astype(float)
+
+
+def names_in(results: Runs, table: str, columns: Sequence[str]) -> list[tuple[str, ...]]:
+    """The distinct combinations of some text columns."""
+    found: set[tuple[str, ...]] = set()
+    for batch in batches(results, table, columns):
+        found.update(batch.drop_duplicates().itertuples(index=False, name=None))
+    return sorted(found)
+
+
+def _summed(parts: Iterable[pd.Series]) -> pd.Series:
+    total = None
+    for part in parts:
+        if len(part):
+            both = part if total is None else pd.concat([total, part])
+            total = both.groupby(level=list(range(both.index.nlevels)), dropna=False).sum()
+    return pd.Series(dtype=float) if total is None else total
+
+
+def mean_counts(results: Runs, event: str) -> pd.Series:
+    """Units per run by cause and production type. Initial states and repeated detections are left out."""
+
+    def sums(rows: pd.DataFrame) -> pd.Series:
+        rows = rows[rows.event == event]
+        rows = rows[~rows.cause.isin([INITIAL]) & ~rows.detail.isin(["repeat"])]
+        return rows.groupby(["cause", "production_type"], observed=True).units.sum()
+
+    columns = ["event", "cause", "detail", "production_type", "units"]
+    return _summed(map(sums, batches(results, "counts", columns))) / len(runs_of(results))
+
+
+def mean_costs(results: Runs) -> pd.Series:
+    """Cost per run by kind and production type, which is "" where a cost has none."""
+    parts = (
+        rows.amount.groupby([rows.kind, rows.production_type.astype(object).fillna("")], observed=True).sum()
+        for rows in batches(results, "costs", ["kind", "production_type", "amount"])
+    )
+    return _summed(parts) / len(runs_of(results))
+
+
+def infection_risk(results: Runs) -> tuple[np.ndarray, np.ndarray]:
+    """For each unit, the share of runs in which spread infected it, and in which it started infected."""
+    ids = pd.Index(population_of(results).id)
+    runs = np.zeros((2, len(ids)))
+    for rows in batches(results, "infections", ["run", "unit", "route"]):
+        rows = rows.assign(route=rows.route.isin([INITIAL])).drop_duplicates()
+        np.add.at(runs, (rows.route.to_numpy(int), ids.get_indexer(rows.unit)), 1)
+    spread, initial = runs / len(runs_of(results))
+    return spread, initial
+
+
+def daily_percentiles(
+    results: Runs,
+    table: str,
+    column: str,
+    only: tuple[str, str] | None = None,
+    ended: str = "zero",
+) -> pd.DataFrame:
+    """A row per day and a column per percentile, over the rows in which the column `only[0]` is `only[1]`.
+
+    Runs that have `ended` count as "zero", or are "left out"; with "total", values add up and keep their last total.
+    """
+    runs = runs_of(results)
+    days = int(runs.last_day.max())
+
+    def frequencies() -> Iterator[pd.Series]:
+        unseen = len(runs)
+        for rows in batches(results, table, ["run", "day", column, *(only[:1] if only else ())]):
+            rows = rows[rows[only[0]] == only[1]] if only else rows
+            day, values = np.maximum(rows.day.to_numpy(int), 1), _few_distinct(rows[column].to_numpy(float))
+            if ended == "left out":
+                yield _frequencies(day, values)
+                continue
+            numbers, run = np.unique(rows.run.to_numpy(), return_inverse=True)
+            unseen -= len(numbers)
+            yield from _filled_in(run, day, values, days, np.cumsum if ended == "total" else None)
+        if unseen and ended != "left out":
+            yield _frequencies(np.arange(1, days + 1), np.zeros(days)) * unseen
+
+    return _percentiles(_summed(frequencies())).reindex(range(1, days + 1))
+
+
+def _filled_in(
+    run: np.ndarray, day: np.ndarray, values: np.ndarray, days: int, accumulate: Callable[..., np.ndarray] | None
+) -> Iterator[pd.Series]:
+    count, step = int(run.max(initial=-1)) + 1, max(1, _MOST_CELLS // days)
+    for start in range(0, count, step):
+        chosen, grid = (start <= run) & (run < start + step), np.zeros((min(step, count - start), days))
+        np.add.at(grid, (run[chosen] - start, day[chosen] - 1), values[chosen])
+        grid = accumulate(grid, axis=1) if accumulate else grid
+        yield _frequencies(np.tile(np.arange(1, days + 1), len(grid)), grid.ravel())
+
+
+def _frequencies(day: np.ndarray, values: np.ndarray) -> pd.Series:
+    return pd.DataFrame({"day": day, "value": values}).value_counts(sort=False)
+
+
+def _few_distinct(values: np.ndarray) -> np.ndarray:
+    """Fractions keep about four figures, so that their frequencies do not grow with the number of runs."""
+    mantissa, exponent = np.frexp(values)
+    return np.where(values == np.round(values), values, np.ldexp(np.round(mantissa * 2**14) / 2**14, exponent))
+
+
+def _percentiles(frequencies: pd.Series) -> pd.DataFrame:
+    """What `numpy.percentile` would give for each day's values, from their sorted frequencies."""
+    if frequencies.empty:
+        return pd.DataFrame(columns=PERCENTILES, dtype=float)
+    sizes = frequencies.groupby(level=0).sum()
+    values, ends = frequencies.index.get_level_values(1).to_numpy(), frequencies.to_numpy().cumsum()
+    within = (sizes.to_numpy()[:, None] - 1) * np.array(PERCENTILES) / 100
+    before = (sizes.cumsum() - sizes).to_numpy()[:, None]
+    below, above = (values[ends.searchsorted(before + rank(within), "right")] for rank in (np.floor, np.ceil))
+    return pd.DataFrame(below + (above - below) * (within % 1), sizes.index, PERCENTILES)

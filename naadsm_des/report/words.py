@@ -1,0 +1,62 @@
+"""Names and numbers as a reader wants them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_OUTCOMES = {
+    "last_day": "Length of the outbreak, days",
+    "last_disease_day": "Last day with disease",
+    "first_detection_day": "Day of first detection",
+    "units_died": "Units that died",
+    "animals_died": "Animals that died",
+}
+
+
+def spaced(name: str) -> str:
+    """`local_area_spread` as "local area spread". For names from code; those from users' files stay as typed."""
+    return re.sub(r"(?<=[^\W_])_(?=[^\W_])", " ", name)
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def outcome_name(outcome: str) -> str:
+    return _OUTCOMES.get(outcome) or capital(spaced(outcome))
+
+
+def number(value: float) -> str:
+    """Whole from 100 to a million; otherwise to about three figures."""
+    if math.isnan(value):
+        return "–"
+    size = abs(value)
+    for limit, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if size >= limit * 0.9995:
+            return f"{number(value / limit)} {word}"
+    text = f"{size:,.0f}" if size >= 99.95 else f"{size:.{3 if size >= 1 else 2}g}"
+    return "−" + text if value < 0 else text
+
+
+def short_number(value: float) -> str:
+    """For axes and cells, where there is little room."""
+    for limit, letter in ((1e12, "tn"), (1e9, "bn"), (1e6, "M")):
+        if abs(value) >= limit * 0.9995:
+            return number(value / limit) + letter
+    return number(value / 1e3) + "k" if abs(value) >= 1e4 else number(value)
+
+
+def percent(share: float) -> str:
+    """Never rounds to none or all."""
+    if math.isnan(share):
+        return "–"
+    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(parts: Iterable[str]) -> str:
+    *first, last = parts
+    return f"{', '.join(first)} and {last}" if first else last
