@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from naadsm_des.errors import InputError, ProcessError, suggestion
     from naadsm_des.experiment.experiment import Experiment
     from naadsm_des.experiment.running import run
+    from naadsm_des.experiment.sensitivity import sensitivity
     from naadsm_des.results.comparison import ExperimentResults
     from naadsm_des.results.opening import open_results
     from naadsm_des.results.results import Results
@@ -75,6 +76,7 @@ _NAMES = {
     "core.team": "Team",
     "experiment.experiment": "Experiment",
     "experiment.running": "run",
+    "experiment.sensitivity": "sensitivity",
     "results.comparison": "ExperimentResults",
     "results.opening": "open_results",
     "results.results": "Results",

@@ -1,31 +1,27 @@
 """An experiment: a base scenario, named strategies and a grid of parameters."""
 
 import itertools
-import json
 import math
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import attrs
-import numpy as np
 
-from naadsm_des.core.process import Process
-from naadsm_des.errors import InputError, suggestion
+from naadsm_des.errors import suggestion
 from naadsm_des.experiment.job import Folder, Job, manifest_for, refuse_too_many
 from naadsm_des.experiment.running import as_scenario, stored_tables
 from naadsm_des.experiment.stopping import Plan, check_before_running
+from naadsm_des.experiment.variants import MOST_STRATEGIES, axis, cell, changed, process_tuned_by, short_names
 from naadsm_des.experiment.work import Work
 from naadsm_des.results.comparison import ExperimentResults, strategy_folders
 from naadsm_des.results.identity import digest, population_digest
 from naadsm_des.results.inputs import SHARED_POPULATION
 from naadsm_des.results.results import Results
 from naadsm_des.results.statistics import HEADLINES
-from naadsm_des.scenario.binding import SettingsError, Slot, dotted
+from naadsm_des.scenario.binding import Slot, gather
 from naadsm_des.scenario.loading import Source
 from naadsm_des.scenario.scenario import Scenario
-from naadsm_des.scenario.settings import split_key
-
-MOST_STRATEGIES = 2_000
 
 
 class Experiment:
@@ -50,20 +46,35 @@ class Experiment:
         self.name, self.description = name or self.scenario.name, description
         self.scenarios: dict[str, Scenario] = {}
         self._parameters: list[dict[str, Any]] = []
-        axes = {str(key): _axis(key, values) for key, values in (grid or {}).items()}
+        self._defaults: dict[str, Any] = {}  # what its file says about running it
+        axes = {str(key): axis(str(key), values) for key, values in (grid or {}).items()}
         if not isinstance(strategies or {}, Mapping) or not (strategies or axes):
             Slot(()).fail("an experiment needs `strategies`, each a name with its changes, or a `grid`, or both")
         if (count := len(strategies or [0]) * math.prod(map(len, axes.values()))) > MOST_STRATEGIES:
             Slot(("grid",)).fail(f"that makes {count:,} strategies, and the most is {MOST_STRATEGIES:,}")
-        for variant, changes in (strategies or {"": None}).items():
-            if strategies and not str(variant).strip():
-                Slot(("strategies",)).fail("every strategy needs a name")
-            self._add(str(variant), self._variant(str(variant), changes), axes)
-        self.baseline = self._baseline(baseline)
-        try:
-            self.outcomes = check_before_running(outcomes) if outcomes else list(HEADLINES)
-        except InputError as error:
-            Slot(("outcomes",)).fail(str(error))
+        if not all(str(variant).strip() for variant in strategies or ()):
+            Slot(("strategies",)).fail("every strategy needs a name")
+        named = {str(variant): changes for variant, changes in (strategies or {"": None}).items()}
+        variants = gather((key, partial(self._variant, key, named[key])) for key in named)
+        in_use = {process for each in variants.values() for process in each.processes}
+        for variant, each in variants.items():
+            self._add(variant, each, axes, lacking=in_use - set(each.processes))
+        self.baseline, self.warnings = self._baseline(baseline), self._warnings()
+        self.outcomes = check_before_running(outcomes, "outcomes") if outcomes else list(HEADLINES)
+
+    @classmethod
+    def load(
+        cls,
+        source: Source,
+        population: Any = None,
+        *,
+        changes: Mapping[str, Any] | None = None,
+        plugins: Iterable[Any] = (),
+    ) -> "Experiment":
+        """Read an experiment file or a bundled one. The other arguments are as for `load`, and apply to the base."""
+        from naadsm_des.experiment.experiment_file import ExperimentFile
+
+        return ExperimentFile(source, population, changes, plugins).experiment()
 
     def __repr__(self) -> str:
         return f"<Experiment {self.name!r}: {'; '.join(self.scenarios)}>"
@@ -82,9 +93,11 @@ class Experiment:
         max_runs: int | None = None,
     ) -> ExperimentResults:
         """The arguments are those of `naadsm_des.run`. `precision` applies to every difference from the baseline."""
-        plan = Plan.checked(self.scenario.runs if runs is None else runs, precision, max_runs)
+        given = {"runs": runs, "seed": seed, "precision": precision, "max_runs": max_runs}
+        chosen = {**self._defaults, **{key: value for key, value in given.items() if value is not None}}
+        plan = Plan.checked(chosen.get("runs", self.scenario.runs), chosen.get("precision"), chosen.get("max_runs"))
         refuse_too_many(plan.most * len(self.scenarios))
-        job, tables = Job(seed, jobs, out, overwrite, executor), stored_tables(events)
+        job, tables = Job(chosen.get("seed"), jobs, out, overwrite, executor), stored_tables(events)
         parts = {name: manifest_for("strategy", each, tables, name=name) for name, each in self.scenarios.items()}
         with job.open(self._manifest(parts, tables), self.scenario):
             folders, stores = strategy_folders(job.place, parts), {}
@@ -123,7 +136,7 @@ class Experiment:
             tables,
             name=self.name,
             identity={"strategies": digest(list(parts)), **identity},
-            warnings=tuple(self._warnings()),
+            warnings=tuple(self.warnings),
             design={**design, "parameters": self._parameters},
         )
 
@@ -154,14 +167,16 @@ class Experiment:
             slot.fail("expected changes, such as `processes.ring_destruction.radius_km: 3`")
         return changed(self.scenario, changes, slot)
 
-    def _add(self, variant: str, scenario: Scenario, axes: Mapping[str, list[Any]]) -> None:
+    def _add(self, variant: str, scenario: Scenario, axes: Mapping[str, list[Any]], lacking: set[str]) -> None:
+        """Sweeping a process's parameter must not bring it into a strategy that is defined by going without."""
         labels = short_names(axes)
         for values in itertools.product(*axes.values()):
             point = dict(zip(axes, values, strict=True))
-            cells = {key: _cell(value) for key, value in point.items()}
-            name = ", ".join(filter(None, [variant, *(f"{labels[key]}={cell}" for key, cell in cells.items())]))
+            cells = {key: cell(value) for key, value in point.items()}
+            name = ", ".join(filter(None, [variant, *(f"{labels[key]}={shown}" for key, shown in cells.items())]))
             if name in self.scenarios:
                 Slot(("grid",)).fail(f"'{name}' comes up twice. List each value once")
+            point = {key: value for key, value in point.items() if process_tuned_by(key) not in lacking}
             self.scenarios[name] = changed(scenario, point, Slot(("grid",))) if point else scenario
             self._parameters.append({"strategy": name, "variant": variant or "base", **cells})
 
@@ -171,44 +186,3 @@ class Experiment:
         if wanted is not None and wanted not in names:
             Slot(("baseline",)).fail(f"there is no strategy called '{wanted}'. {suggestion(wanted, names)}")
         return next(iter(self.scenarios)) if wanted is None else names[wanted]
-
-
-def changed(scenario: Scenario, changes: Mapping[str, Any], slot: Slot) -> Scenario:
-    """A variant, whose mistakes are placed at the change that caused them."""
-    for key, value in changes.items():
-        path = split_key(str(key))
-        if path[0] in ("population", "runs"):
-            (slot / key).fail(f"`{path[0]}` is the same for the whole experiment, so that runs can be paired")
-        removals = {path[1]: value} if len(path) == 2 else value if len(path) == 1 else {}
-        for process in removals if path[0] == "processes" and isinstance(removals, Mapping) else ():
-            if removals[process] is False and process not in scenario._known(Process):
-                (slot / key).fail(f"there is no such process to remove. {suggestion(process, scenario.processes)}")
-    try:
-        return scenario.changed(changes)
-    except SettingsError as error:
-        problems = [((*slot.path, dotted(path)), text) for path, text in error.problems]
-        raise SettingsError(problems) from None
-
-
-def short_names(keys: Iterable[str]) -> dict[str, str]:
-    """Each key without `processes`, or only its end where that says enough and no other ends the same."""
-    paths = {key: [part for part in split_key(key) if part != "processes"] or [key] for key in keys}
-    ends = {key: ".".join(path[1:] or path) for key, path in paths.items()}
-    return {key: end if list(ends.values()).count(end) == 1 else ".".join(paths[key]) for key, end in ends.items()}
-
-
-def _axis(key: str, values: Any) -> list[Any]:
-    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
-        Slot(("grid", key)).fail("expected a list of values, such as [1, 3, 5]")
-    if not (values := list(itertools.islice(values, MOST_STRATEGIES + 1))):
-        Slot(("grid", key)).fail("the list is empty: give at least one value")
-    return [value.tolist() if isinstance(value, np.generic | np.ndarray) else value for value in values]
-
-
-def _cell(value: Any) -> Any:
-    """A grid value as a table shows it."""
-    if isinstance(value, float):
-        return float(f"{value:.12g}")
-    if isinstance(value, str | int):
-        return value
-    return json.dumps(value, ensure_ascii=False, default=lambda item: getattr(item, "name", None) or str(item))

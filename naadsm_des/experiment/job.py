@@ -21,9 +21,10 @@ from naadsm_des.experiment.dispatch import fill
 from naadsm_des.experiment.work import Work
 from naadsm_des.experiment.workers import workers_for
 from naadsm_des.results.folder import locked, numbered_folder, resumable
-from naadsm_des.results.identity import plugins_of, population_digest, scenario_digests
+from naadsm_des.results.identity import population_digest, scenario_digests
 from naadsm_des.results.inputs import POPULATION, store_population, write_scenario
 from naadsm_des.results.manifest import Manifest
+from naadsm_des.results.plugin_code import plugins_of
 from naadsm_des.results.store import Store
 from naadsm_des.scenario.binding import Binder, Slot
 from naadsm_des.scenario.scenario import Scenario
@@ -71,7 +72,7 @@ def manifest_for(kind: Any, scenario: Scenario, tables: Sequence[str], **changes
 
 
 class Job:
-    """`folder` is None when the user named none. The tables then lie in a temporary one for as long as they are used."""
+    """`folder` is None when the user named none. The tables then lie in a temporary one while they are in use."""
 
     def __init__(self, seed: int | None, jobs: int | None, out: Folder, overwrite: bool, executor: Any) -> None:
         self._seed = None if seed is None else whole("seed", seed, 0, LARGEST_SEED)
@@ -118,8 +119,9 @@ class Job:
     @contextmanager
     def running(self, work: Work, stores: Sequence[Store], most: int, results: Callable[[], Any]) -> Iterator[Any]:
         """Gives a function that brings every store up to a number of runs. After a failure, it tidies what it can."""
-        if saved := sum(store.saved for store in stores):
-            log.info("Keeping the %s runs that are already there.", f"{saved:,}")
+        if before := sum(store.saved for store in stores):
+            surplus = " That is more than was asked for, and all are reported." * (min(map(len, stores)) > most)
+            log.info("Keeping the %s runs that are already there.%s", f"{before:,}", surplus)
         left = sum(len(gap) for store in stores for gap in store.missing(most))
         try:
             with closing(workers_for(work, self._jobs, self._executor, left)) as workers:
@@ -128,7 +130,8 @@ class Job:
                 store.merge()
         except BaseException as error:
             if self.folder and (saved := sum(store.saved for store in stores)):
-                error.add_note(note := f"{saved:,} finished runs are kept in {self.folder}. The same command resumes.")
+                again = "The same command" + " without --overwrite" * self._overwrite
+                error.add_note(note := f"Finished runs kept in {self.folder}: {saved:,}. {again} resumes.")
                 log.info("%s", note)
                 with suppress(OSError, InputError):
                     for store in stores:
@@ -136,6 +139,9 @@ class Job:
                     if all(map(len, stores)):
                         self.summarised(results())
             raise
+        finally:
+            if sum(store.saved for store in stores) > before:
+                (self.place / "report.html").unlink(missing_ok=True)  # it is out of date
 
     def warn(self, warning: str | None) -> None:
         if warning:

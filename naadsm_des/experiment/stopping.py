@@ -24,12 +24,14 @@ def plain_outcomes() -> list[str]:
     return statistics.outcomes_in(tiny_scenario([Unit()], days=1).simulate().table("runs"))
 
 
-def check_before_running(outcomes: Iterable[str] | str) -> list[str]:
+def check_before_running(outcomes: Iterable[str] | str, key: str) -> list[str]:
     """Causes and measures, after the dot, are known only once they have happened."""
     outcomes = [outcomes] if isinstance(outcomes, str) else list(dict.fromkeys(map(str, outcomes)))
     split = [outcome for outcome in outcomes if "." in outcome and outcome.partition(".")[0] in statistics.SPLIT]
-    statistics.check_outcomes(outcomes, [*plain_outcomes(), *split])
-    return outcomes
+    try:
+        return statistics.check_outcomes(outcomes, [*plain_outcomes(), *split])
+    except InputError as error:
+        Slot((key,)).fail(str(error))
 
 
 @frozen
@@ -43,10 +45,10 @@ class Plan:
         runs = whole("runs", runs, 1, MOST_RUNS)
         if not precision:
             if max_runs is not None:
-                raise InputError("max_runs: it limits the runs made to reach a precision. Give one, or set `runs`.")
+                Slot(("max_runs",)).fail("it limits the runs made to reach a precision. Give one, or set `runs`.")
             return cls(runs, {}, runs)
         precision = Binder().value(dict[str, float], precision, Slot(("precision",), minimum=1e-12))
-        check_before_running(precision)
+        check_before_running(precision, "precision")
         most = max(runs, DEFAULT_MOST) if max_runs is None else whole("max_runs", max_runs, 2, MOST_RUNS)
         return cls(min(max(runs, FEWEST_TO_JUDGE), most), precision, most)
 

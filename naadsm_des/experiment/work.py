@@ -1,18 +1,21 @@
 """What a worker is given, once and per task, and what it sends back."""
 
+import io
+import marshal
 import sys
 import time
 import traceback
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from importlib.metadata import version
+from types import CodeType
 from typing import Any
 
 import pyarrow as pa
 from attrs import field, frozen
 
 from naadsm_des.errors import InputError, ProcessError
-from naadsm_des.results.identity import plugins_of
+from naadsm_des.results.plugin_code import PluginCode
 from naadsm_des.results.store import pack
 from naadsm_des.results.tables import tabulate
 from naadsm_des.scenario.scenario import Scenario
@@ -90,15 +93,20 @@ class Work:
         """With the code of plug-ins that are not installed packages, since a worker may not share our disk."""
         import cloudpickle
 
-        names = {plugin.__module__ for scenario in self.scenarios for plugin in plugins_of(scenario).values()}
+        class Pickler(cloudpickle.Pickler):
+            def reducer_override(self, thing: Any) -> Any:
+                if isinstance(thing, CodeType):  # cloudpickle would drop its file name, which errors should show
+                    return marshal.loads, (marshal.dumps(thing),)
+                return super().reducer_override(thing)
+
+        names = {name for scenario in self.scenarios for name in PluginCode(scenario).local_modules}
         with ExitStack() as stack:
-            for name in names - {"__main__", *cloudpickle.list_registry_pickle_by_value()}:
-                module: Any = sys.modules.get(name)
-                if module and "-packages" not in str(getattr(module, "__file__", "")):
-                    cloudpickle.register_pickle_by_value(module)
-                    stack.callback(cloudpickle.unregister_pickle_by_value, module)
+            for name in names - set(cloudpickle.list_registry_pickle_by_value()):
+                cloudpickle.register_pickle_by_value(sys.modules[name])
+                stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
             try:
-                return cloudpickle.dumps(self)
+                Pickler(content := io.BytesIO()).dump(self)
+                return content.getvalue()
             except Exception as error:
                 raise InputError(
                     f"a plug-in cannot be sent to workers: {error}. Open files and connections inside its `run`, "

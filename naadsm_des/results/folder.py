@@ -15,7 +15,11 @@ from naadsm_des.results.manifest import MANIFEST, Manifest, read_manifest
 _LOCK = ".lock"
 _CLUTTER = (_LOCK, f".{MANIFEST}{PARTIAL}", ".DS_Store", "Thumbs.db", "desktop.ini")
 # Runs come first and the manifest is kept, so that a folder which is half cleared is still known as ours.
-_OURS = ["tables/contents.json", "unmerged", "tables", "strategies", "scenario.yaml", "population.parquet", "table-[0-9]*.csv", "runs.csv", "runs.parquet", "summary.csv", "comparison.csv", "parameters.csv", "sensitivity.csv", "samples.csv", "sensitivity.png", "report.html"]
+_OURS = (
+    *("tables/contents.json", "unmerged", "tables", "strategies"),
+    *("scenario.yaml", "population.parquet", "table-[0-9]*.csv", "report.html", "runs.csv", "runs.parquet"),
+    *("summary.csv", "comparison.csv", "parameters.csv", "sensitivity.csv", "points.csv", "sensitivity.png"),
+)
 
 
 @contextmanager

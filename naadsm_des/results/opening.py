@@ -9,6 +9,7 @@ from typing import Any
 from naadsm_des.errors import InputError
 from naadsm_des.results.comparison import ExperimentResults, strategy_folders
 from naadsm_des.results.files import reading
+from naadsm_des.results.indices import SensitivityResults
 from naadsm_des.results.inputs import POPULATION, SHARED_POPULATION, stored_population
 from naadsm_des.results.manifest import MANIFEST, read_manifest
 from naadsm_des.results.results import Results
@@ -29,10 +30,8 @@ def open_results(folder: str | os.PathLike[str], plugins: Iterable[Any] = ()) ->
     results: Any
     with reading(folder / MANIFEST):
         if manifest.kind == "sensitivity":
-            from naadsm_des.results.indices import SensitivityResults
-
-            return SensitivityResults(manifest, manifest.store(folder), folder)
-        if manifest.kind == "experiment":
+            results = SensitivityResults(manifest, manifest.store(folder), folder)
+        elif manifest.kind == "experiment":
             folders = strategy_folders(folder, [row["strategy"] for row in manifest.design["parameters"]])
             strategies = {name: _open_runs(path, population, plugins) for name, path in folders.items()}
             results = ExperimentResults(manifest, folder, strategies)

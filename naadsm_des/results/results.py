@@ -15,8 +15,8 @@ from naadsm_des.core.outbreak import Outbreak
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.results import statistics
 from naadsm_des.results.files import write_csv
-from naadsm_des.results.identity import plugins_of
 from naadsm_des.results.manifest import Manifest
+from naadsm_des.results.plugin_code import plugins_of
 from naadsm_des.results.store import Store
 from naadsm_des.results.tables import TABLES, tabulate
 from naadsm_des.scenario.binding import SettingsError

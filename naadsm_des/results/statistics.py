@@ -82,4 +82,4 @@ def check_outcomes(outcomes: Iterable[str] | str, known: Iterable[str]) -> list[
 
 
 def outcomes_in(runs: pd.DataFrame) -> list[str]:
-    return [name for name in runs if name not in ("run", "sample", "ending")]
+    return [name for name in runs if name not in ("run", "ending")]

@@ -1,0 +1,136 @@
+"""Global sensitivity analysis, on SALib's designs."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from importlib.metadata import version
+from typing import Any, Literal
+
+import numpy as np
+import pyarrow as pa
+from attrs import field, frozen
+
+from naadsm_des.errors import InputError
+from naadsm_des.experiment.job import Folder, Job, manifest_for, refuse_too_many, whole
+from naadsm_des.experiment.running import as_scenario
+from naadsm_des.experiment.stopping import plain_outcomes
+from naadsm_des.experiment.variants import changed
+from naadsm_des.experiment.work import Work
+from naadsm_des.results.identity import digest, scenario_digests
+from naadsm_des.results.indices import Method, SensitivityResults, method_named
+from naadsm_des.results.statistics import check_outcomes
+from naadsm_des.results.tables import tabulate
+from naadsm_des.scenario.binding import Binder, Slot
+from naadsm_des.scenario.loading import Source
+from naadsm_des.scenario.scenario import Scenario
+from naadsm_des.scenario.settings import MOST_RUNS
+
+
+def sensitivity(
+    scenario: Scenario | Source,
+    parameters: Mapping[str, Sequence[float]],
+    *,
+    method: Literal["morris", "sobol"] = "morris",
+    samples: int | None = None,
+    runs: int = 10,
+    outcomes: Iterable[str] | str = ("units_infected", "total_cost"),
+    seed: int | None = None,
+    jobs: int | None = None,
+    out: Folder = None,
+    overwrite: bool = False,
+    executor: Any = None,
+) -> SensitivityResults:
+    """Rank `parameters`, each a dotted key with its `(low, high)`, by their effect on the mean of `runs` runs.
+
+    For k parameters, Morris's method visits `samples * (k + 1)` points and Sobol's `samples * (k + 2)`.
+    The other arguments are those of `naadsm_des.run`.
+    """
+    base, chosen = as_scenario(scenario), method_named(method)
+    ranges = _ranges(base, parameters)
+    samples = whole("samples", chosen.usual_samples if samples is None else samples, 2, MOST_RUNS)
+    runs, outcomes = whole("runs", runs, 1, MOST_RUNS), check_outcomes(outcomes, plain_outcomes())
+    refuse_too_many(total := samples * chosen.points_per_sample(len(ranges)) * runs)
+    # With every parameter set, this has any process that a parameter adds.
+    base = changed(base, {each.key: each.at(0.5) for each in ranges}, Slot(("parameters",)))
+    design = {"method": method, "runs": runs, "parameters": [[each.key, each.low, each.high] for each in ranges]}
+    identity = {**scenario_digests(base), "design": digest(design), "version of SALib": version("SALib")}
+    manifest = manifest_for("sensitivity", base, ["runs"], identity=identity, design={**design, "outcomes": outcomes})
+    job = Job(seed, jobs, out, overwrite, executor)
+    with job.open(manifest, base):
+        store = job.store(job.manifest, job.place)
+
+        def results() -> SensitivityResults:
+            return SensitivityResults(job.manifest, store, job.folder)
+
+        shares = chosen.sample(len(ranges), samples, job.manifest.seed)
+        work = Sweep([base], [""], job.manifest.seed, ["runs"], ranges=ranges, shares=shares, runs=runs, method=chosen)
+        with job.running(work, [store], total, results) as fill:
+            fill(total)
+        return job.summarised(results())
+
+
+@frozen
+class Range:
+    key: str
+    low: float
+    high: float
+    is_whole: bool
+
+    def at(self, share: float) -> float:
+        """Whole numbers, both ends included, are equally likely."""
+        if self.is_whole:
+            return int(min(self.low + share * (self.high - self.low + 1) // 1, self.high))
+        return min(self.low + share * (self.high - self.low), self.high)
+
+
+def _ranges(scenario: Scenario, parameters: Mapping[str, Sequence[float]]) -> list[Range]:
+    slot, ranges = Slot(("parameters",)), []
+    bounds = Binder().value(dict[str, tuple[float, float]], scenario._plain(parameters), slot)
+    if not bounds:
+        slot.fail("name at least one, with its range, such as `processes.vaccine.delay_days: [4, 14]`")
+    for key, (low, high) in bounds.items():
+        if not low < high:
+            (slot / key).fail(f"write the range as [low, high], with low below high, not [{low:g}, {high:g}]")
+    # The others stand at their middles, since a process that is added here may need several of its parameters.
+    middles = {key: (low + high) / 2 for key, (low, high) in bounds.items()}
+    middles |= {key: middles[key] // 1 for key, ends in bounds.items() if all(end.is_integer() for end in ends)}
+    for key, (low, high) in bounds.items():
+        for end in (low, high):
+            changed(scenario, {**middles, key: end}, slot)
+        try:
+            scenario.changed({**middles, key: low + min(0.5, (high - low) / 2)})
+            ranges.append(Range(key, low, high, is_whole=False))
+        except InputError:
+            ranges.append(Range(key, low, high, is_whole=True))
+    return ranges
+
+
+@frozen(eq=False, slots=False, kw_only=True)
+class Sweep(Work):
+    """Its "runs" are those of every point, one after the other.
+
+    The points of one sample share their random draws, so a difference between them is due to the parameters. Other
+    samples have other draws, so the intervals include chance.
+    """
+
+    ranges: Sequence[Range]
+    shares: np.ndarray  # a row per point, from 0 to 1 along each range
+    runs: int
+    method: Method
+    _latest: dict[int, Scenario] = field(factory=dict, init=False)
+
+    def tabulate(self, strategy: int, run: int) -> Mapping[str, pa.Table]:
+        point, values, number = self._locate(run)
+        if point not in self._latest:
+            self._latest.clear()
+            self._latest[point] = self.scenarios[0].changed(values)
+        table = tabulate(self._latest[point].simulate(self.seed, number), ["runs"])["runs"]
+        columns = {"point": [point + 1], **{key: [value] for key, value in values.items()}}
+        return {"runs": pa.table({**columns, **dict(zip(table.column_names, table.columns, strict=True))})}
+
+    def label(self, strategy: int, run: int) -> str:
+        return "with " + "".join(f"{key}={value}, " for key, value in self._locate(run)[1].items())
+
+    def _locate(self, position: int) -> tuple[int, dict[str, float], int]:
+        point, repeat = divmod(position - 1, self.runs)
+        shares = self.shares[point].tolist()
+        values = {each.key: each.at(share) for each, share in zip(self.ranges, shares, strict=True)}
+        return point, values, point // self.method.points_per_sample(len(values)) * self.runs + repeat + 1

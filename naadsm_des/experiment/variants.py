@@ -1,0 +1,69 @@
+"""Variants of a scenario, and the names and values of a grid."""
+
+import itertools
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from naadsm_des.core.process import Process
+from naadsm_des.errors import InputError, suggestion
+from naadsm_des.scenario.binding import SettingsError, Slot
+from naadsm_des.scenario.scenario import Scenario
+from naadsm_des.scenario.settings import split_key
+
+MOST_STRATEGIES = 2_000
+
+
+def changed(scenario: Scenario, changes: Mapping[str, Any], slot: Slot) -> Scenario:
+    """A variant, whose mistakes are placed at the change that caused them."""
+    for key, value in changes.items():
+        path = _path(str(key), slot)
+        if path[0] in ("population", "runs"):
+            (slot / path[0]).fail(f"`{path[0]}` is the same for the whole experiment, so that runs can be paired")
+        removals = {path[1]: value} if len(path) == 2 else value if len(path) == 1 else {}
+        for process in removals if path[0] == "processes" and isinstance(removals, Mapping) else ():
+            if removals[process] is False and process not in scenario._known(Process):
+                (slot / "processes" / process).fail(f"unknown process. {suggestion(process, scenario.processes)}")
+    try:
+        return scenario.changed(changes)
+    except SettingsError as error:
+        raise SettingsError([((*slot.path, *path), text) for path, text in error.problems]) from None
+
+
+def _path(key: str, slot: Slot) -> list[str]:
+    try:
+        return split_key(key)
+    except InputError as error:
+        (slot / key).fail(str(error))
+
+
+def process_tuned_by(key: str) -> str | None:
+    path = split_key(key)
+    return path[1] if path[0] == "processes" and len(path) > 2 else None
+
+
+def short_names(keys: Iterable[str]) -> dict[str, str]:
+    """Each key without `processes`, or only its end where that says enough and no other ends the same."""
+    paths = {key: [part for part in split_key(key) if part != "processes"] or [key] for key in keys}
+    ends = {key: ".".join(path[1:] or path) for key, path in paths.items()}
+    return {key: end if list(ends.values()).count(end) == 1 else ".".join(paths[key]) for key, end in ends.items()}
+
+
+def axis(key: str, values: Any) -> list[Any]:
+    slot = Slot(("grid", *_path(key, Slot(("grid",)))))
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        slot.fail("expected a list of values, such as [1, 3, 5]")
+    if not (values := list(itertools.islice(values, MOST_STRATEGIES + 1))):
+        slot.fail("the list is empty: give at least one value")
+    return [value.tolist() if isinstance(value, np.generic | np.ndarray) else value for value in values]
+
+
+def cell(value: Any) -> Any:
+    """A grid value as a table shows it."""
+    if isinstance(value, float):
+        return float(f"{value:.12g}")
+    if isinstance(value, str | int):
+        return value
+    return json.dumps(value, ensure_ascii=False, default=lambda item: getattr(item, "name", None) or str(item))

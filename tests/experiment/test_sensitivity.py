@@ -1,0 +1,99 @@
+"""A process that charges a known function of its parameters has indices that can be worked out."""
+
+import pytest
+from attrs import frozen
+from pandas.testing import assert_frame_equal
+
+from naadsm_des import InputError, Process, ProcessError, open_results, sensitivity
+from naadsm_des.testing import Unit, tiny_scenario
+
+pytest.importorskip("SALib")
+
+
+@frozen
+class Bill(Process):
+    a: float = 0.0
+    b: float = 0.0
+    idle: float = 0.0
+    whole: int = 0
+    noise: float = 0.0
+
+    def setup(self, sim):
+        sim.charge(self.a - 2 * self.b + self.whole + self.noise * sim.random.uniform())
+
+
+def analysed(ranges, process=None, **options):
+    scenario = tiny_scenario([Unit()], process or Bill(), days=1)
+    parameters = {f"processes.bill.{name}": ends for name, ends in ranges.items()}
+    return sensitivity(scenario, parameters, **{"runs": 1, "seed": 0, "jobs": 1, "outcomes": "total_cost", **options})
+
+
+def test_morris_finds_the_effects_of_a_linear_function_through_noise():
+    table = analysed({"a": (0, 3), "idle": (0, 9), "b": (0, 5)}, Bill(noise=100.0), samples=5, runs=2).indices
+    assert list(table.parameter.str.removeprefix("processes.bill.")) == ["b", "a", "idle"]
+    assert list(table["rank"]) == [1, 2, 3]
+    assert list(table.mu_star) == pytest.approx([10, 3, 0])
+    assert list(table.mu) == pytest.approx([-10, 3, 0])
+    assert list(table.undetected) == list(table.runs) == [40] * 3
+
+
+def test_sobol_shares_out_the_variance():
+    """The variances of a and 2b are 1/12 and 4/12."""
+    table = analysed({"a": (0, 1), "b": (0, 1)}, method="sobol", samples=64).indices
+    for index in ("total", "first_order"):
+        assert (abs(table[index] - [0.8, 0.2]) < table[f"{index}_margin"]).all()
+        assert (table[f"{index}_margin"] < 0.4).all()
+
+
+def test_whole_numbers_are_sampled_evenly():
+    points = analysed({"whole": (1, 4)}, method="sobol", samples=8).points
+    assert points["processes.bill.whole"].value_counts().to_dict() == dict.fromkeys([1, 2, 3, 4], 6)
+
+
+@pytest.mark.parametrize("method", ["morris", "sobol"])
+def test_more_samples_add_only_the_new(tmp_path, simulated, method, monkeypatch):
+    ranges, options = {"a": (0, 1), "b": (0, 1)}, {"process": Bill(noise=1.0), "method": method}
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+    analysed(ranges, samples=2, out=tmp_path, **options)
+    simulated.clear()
+    analysed(ranges, samples=4, out=tmp_path, **options)
+    assert set(simulated) == {3, 4}
+    assert_frame_equal(open_results(tmp_path).indices, analysed(ranges, samples=4, **options).indices)
+
+
+def test_the_figure_shows_the_ranking_and_an_outcome_that_never_varies():
+    results = analysed({"a": (0, 3), "b": (0, 5)}, samples=2, outcomes=["total_cost", "units_infected"])
+    cost, infected = results.figure().axes
+    assert [bar.get_width() for bar in cost.patches] == pytest.approx([10, 3])
+    assert [label.get_text() for label in cost.get_yticklabels()] == ["bill.b\n0 to 5", "bill.a\n0 to 3"]
+    assert "never varies" in infected.texts[0].get_text()
+
+
+@pytest.mark.parametrize(
+    ("ranges", "options", "message"),
+    [
+        ({"nose": (0, 1)}, {}, "Did you mean 'noise'"),
+        ({"a": (1, 1)}, {}, "low below high"),
+        ({"a": (1, 2, 3)}, {}, "list of 2 values"),
+        ({"whole": (0.5, 3)}, {}, "whole number"),
+        ({}, {}, "at least one"),
+        ({"a": (0, 1)}, {"method": "sobel"}, "Did you mean 'sobol'"),
+        ({"a": (0, 1)}, {"outcomes": ["total_costs"]}, "Did you mean 'total_cost'"),
+        ({"a": (0, 1)}, {"samples": 10**7}, "runs in all"),
+    ],
+)
+def test_mistakes(ranges, options, message):
+    with pytest.raises(InputError, match=message):
+        analysed(ranges, **options)
+
+
+def test_an_error_names_the_point():
+    @frozen
+    class Broken(Bill):
+        replaces = "bill"
+
+        def setup(self, sim):
+            raise ValueError("no")
+
+    with pytest.raises(ProcessError, match=r"with processes.bill.a=[\d.]+, run 1, day 0, process 'bill'"):
+        analysed({"a": (0, 1)}, Broken())
