@@ -1,5 +1,6 @@
 """The built-in mechanisms. Each uses only what `naadsm_des` offers to every modeller, so each is a worked example."""
 
+from .active_surveillance import ActiveSurveillance, SurveillanceVisit, strictest_zone_first
 from .carcass_disposal import CarcassDisposal
 from .clinical_detection import ClinicalDetection
 from .contact import DirectContact, IndirectContact
@@ -14,6 +15,7 @@ from .initial_cases import InitialCases
 from .local_and_airborne import AirborneSpread, LocalAreaSpread
 from .prophylactic_vaccination import ProphylacticVaccination
 from .quarantine import Quarantine
+from .recorded_movements import RecordedMovements
 from .ring_destruction import RingDestruction
 from .ring_vaccination import RingVaccination
 from .shared.queue_orders import (
@@ -36,6 +38,7 @@ from .shared.triggers import (
     few_detections,
     rising_detections,
 )
+from .standstill import Standstill
 from .trace_exams import TraceExams
 from .tracing import Tracing
 from .vaccination_programme import VaccinationProgramme

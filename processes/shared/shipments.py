@@ -1,0 +1,14 @@
+"""The chance that a shipment of animals carries infection."""
+
+import math
+
+
+def chance_of_infected_animal(animals: int, infected: int, shipped: int) -> float:
+    """The hypergeometric chance that a shipment holds at least one infected animal."""
+    healthy = animals - infected
+    if shipped > healthy:
+        return 1.0
+    if shipped == 1:
+        return infected / animals
+    ways = math.lgamma(healthy + 1) - math.lgamma(healthy - shipped + 1)
+    return -math.expm1(ways - (math.lgamma(animals + 1) - math.lgamma(animals - shipped + 1)))
