@@ -24,6 +24,8 @@ from naadsm_des import (
     param,
 )
 
+from .shared.shipments import chance_of_infected_animal
+
 
 @frozen
 class Rates:
@@ -173,9 +175,8 @@ class DirectContact(_Contact):
         charts, types = getattr(scenario.processes.get("disease"), "prevalence", None), scenario.population.types
         if charts and not self.prevalence_as_probability:
             shipping = [pair for pair, rate in self.rate_per_day.items() if rate]
-            for type in sorted(
-                {pair[0] for pair in shipping if bool(charts[pair[0]]) != bool(self.share_shipped[pair])}
-            ):
+            incomplete = {pair[0] for pair in shipping if bool(charts[pair[0]]) != bool(self.share_shipped[pair])}
+            for type in sorted(incomplete):
                 has, lacks = ("a prevalence chart", "share_shipped")[:: 1 if charts[type] else -1]
                 yield f"{types[type]} has {has} but not {lacks}, so its shipments go by infection_probability"
         if "clinical_detection" in scenario.processes and "quarantine" not in scenario.processes:
@@ -209,14 +210,3 @@ class DirectContact(_Contact):
         charts = getattr(scenario.processes.get("disease"), "prevalence", None)
         has_chart = charts is None or charts[pair[0]] is not None  # another disease process may supply one
         return has_chart and bool(self.share_shipped[pair] or self.prevalence_as_probability)
-
-
-def chance_of_infected_animal(animals: int, infected: int, shipped: int) -> float:
-    """The hypergeometric chance that a shipment holds at least one infected animal."""
-    healthy = animals - infected
-    if shipped > healthy:
-        return 1.0
-    if shipped == 1:
-        return infected / animals
-    ways = math.lgamma(healthy + 1) - math.lgamma(healthy - shipped + 1)
-    return -math.expm1(ways - (math.lgamma(animals + 1) - math.lgamma(animals - shipped + 1)))

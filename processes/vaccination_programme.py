@@ -24,6 +24,7 @@ from naadsm_des import (
 )
 
 from .shared.programme import Programme, found_dead_today
+from .shared.triggers import check_trigger
 
 
 @frozen
@@ -65,6 +66,8 @@ class VaccinationProgramme(Programme):
         waits = any(trigger.name == "destruction_wait" for trigger in (*self.start_when, *self.stop_when))
         if waits and "destruction_programme" not in scenario.processes:
             raise InputError("the trigger destruction_wait needs a destruction_programme")
+        for trigger in (*self.start_when, *self.stop_when):
+            check_trigger(trigger)
         yield from super().check(scenario)
 
     def setup(self, sim: Sim) -> None:

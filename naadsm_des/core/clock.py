@@ -1,10 +1,11 @@
 """A SimPy environment whose time is the day number and whose event priorities are the phases of a day."""
 
 from enum import IntEnum
+from heapq import heappush
 from typing import Any
 
 import simpy
-from simpy.events import EventPriority
+from simpy.events import NORMAL, EventPriority
 
 
 class Phase(IntEnum):
@@ -43,7 +44,7 @@ class Clock(simpy.Environment):
                 del self._moments[day, phase]
 
             moment.callbacks.append(begin)
-            self.schedule(moment, EventPriority(phase), day - self.day)
+            super().schedule(moment, EventPriority(phase), day - self.day)
         return moment
 
     def timeout(self, delay: Any = 0, value: Any = None) -> Any:
@@ -53,6 +54,11 @@ class Clock(simpy.Environment):
         if value is not None:
             raise ValueError("a timeout is shared by all who wait for that day, so it cannot carry a value")
         return self.at(self.day + int(delay), Phase.ACTIVITIES) if delay else simpy.Timeout(self, 0)
+
+    def schedule(self, event: simpy.Event, priority: EventPriority = NORMAL, delay: float = 0) -> None:
+        if delay:
+            raise ValueError(f"cannot wait {delay} days with a plain SimPy timeout: use sim.days, in whole days")
+        heappush(self._queue, (self._now, priority, next(self._eid), event))
 
     def until(self, phase: Phase) -> simpy.Event:
         return self.at(self.day + (phase <= self.phase), phase)

@@ -29,10 +29,14 @@ class Inbox(Generic[E]):
             self._getters.append(getter)
         return getter
 
-    def _receive(self, events: list[E]) -> None:
-        self._events.extend(events)
-        while self._getters and self._events:
-            self._getters.popleft().succeed(self._events.popleft())
+    def _hand_out(self) -> list[E]:
+        """A getter that nobody is waiting for, as after `get() | timeout`, is passed over and so loses nothing."""
+        handed = []
+        for getter in [getter for getter in self._getters if getter.callbacks][: len(self._events)]:
+            self._getters.remove(getter)
+            handed.append(self._events.popleft())
+            getter.succeed(handed[-1])
+        return handed
 
 
 class Log:
@@ -42,10 +46,13 @@ class Log:
         self._clock = clock
         self._random = random
         self._inboxes: defaultdict[type, list[Inbox]] = defaultdict(list)
+        self._all_inboxes: list[Inbox] = []
         self._delivered: dict[type, int] = {}
         self._before_today: dict[type, int] = {}
 
     def add(self, event: Event, cause: str) -> None:
+        if not isinstance(cause, str):
+            raise TypeError(f"a route, means, reason, kind or measure is named by text, not {cause!r}")
         event.day, event.cause = self._clock.day, cause
         self.events[type(event)].append(event)
 
@@ -58,6 +65,7 @@ class Log:
 
     def watch(self, kinds: tuple[type[E], ...]) -> Inbox[E]:
         inbox: Inbox[E] = Inbox(self._clock)
+        self._all_inboxes.append(inbox)
         for kind in kinds:
             self._inboxes[kind].append(inbox)
             self._delivered.setdefault(kind, self._before_today.get(kind, 0))
@@ -74,6 +82,9 @@ class Log:
                     uniform = self._random(kind.__name__).uniform
                     fresh.sort(key=lambda event, uniform=uniform: uniform(event.unit))  # type: ignore[misc]
                 for inbox in self._inboxes[kind]:
-                    inbox._receive(fresh)
+                    inbox._events.extend(fresh)
                 news += fresh
+        for inbox in self._all_inboxes:
+            if inbox._events:
+                news += inbox._hand_out()
         return news

@@ -1,32 +1,29 @@
-"""A process's handle on the simulation: all that it can see and do."""
+"""A process's handle on the simulation: all that it can see and, with `Actions`, do."""
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from operator import attrgetter, index
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeVar
 
-import numpy as np
 import simpy
 
+from naadsm_des.core.actions import Actions
 from naadsm_des.core.clock import Phase
 from naadsm_des.core.events import (
     NO_UNIT,
     Cost,
     Destruction,
-    DestructionRequest,
     Detection,
     Event,
-    Exposure,
     Focus,
     Infection,
     Job,
     Measure,
     Quarantined,
-    Request,
     StateChange,
-    Vaccination,
-    VaccinationRequest,
+    ZoneChange,
 )
 from naadsm_des.core.log import E, Inbox
 from naadsm_des.core.process import Steps
@@ -34,6 +31,7 @@ from naadsm_des.core.resolution import CourseMaker
 from naadsm_des.core.states import Start
 from naadsm_des.core.team import Team
 from naadsm_des.errors import suggestion
+from naadsm_des.scenario.charts import Chart
 
 if TYPE_CHECKING:
     from naadsm_des.core.simulation import Simulation
@@ -48,19 +46,17 @@ _FROM_ACTIONS = {
     Job: "a team",
     Quarantined: "sim.quarantine",
     StateChange: "an action such as sim.expose",
+    ZoneChange: "sim.add_focus",
 }
+_HAVE_ACTIONS = tuple(_FROM_ACTIONS)
 
 
-class Sim:
+class Sim(Actions):
     """Draws, routes, means of detection and reasons carry this process's `name` unless it gives another."""
 
     def __init__(self, simulation: "Simulation", name: str) -> None:
-        self.name = name
-        self.units = simulation.units
+        super().__init__(simulation, name)
         self.random = simulation.random(name)
-        self.env = simulation.clock
-        self._simulation, self._log, self._resolution = simulation, simulation.log, simulation.resolution
-        self._count = len(self.units)
 
     # Time
 
@@ -109,9 +105,9 @@ class Sim:
     # Events
 
     def watch(self, *kinds: type[E]) -> Inbox[E]:
-        """Receive these events as the day's consequences unfold: `event = yield inbox.get()`."""
-        if not kinds or not all(isinstance(kind, type) and issubclass(kind, Event) for kind in kinds):
-            raise TypeError("sim.watch takes event classes, such as Detection")
+        """Receive events of exactly these classes as the day's consequences unfold: `event = yield inbox.get()`."""
+        if not kinds or not all(isinstance(kind, type) and Event in kind.__mro__[1:] for kind in kinds):
+            raise TypeError("sim.watch takes particular event classes, such as Detection")
         return self._log.watch(kinds)
 
     def today(self, kind: type[E]) -> list[E]:
@@ -129,110 +125,56 @@ class Sim:
 
     def publish(self, event: Event, delay_days: int = 0) -> None:
         """Record an event and tell its watchers, today or after a delay that keeps the run going."""
-        if delay_days:
-            self._simulation.later(delay_days, lambda: self.publish(event))
-            return
         if not isinstance(event, Event):
             raise TypeError(f"sim.publish takes an instance of an Event class, not {event!r}")
-        if type(event) in _FROM_ACTIONS:
-            raise TypeError(f"a {type(event).__name__} event comes from {_FROM_ACTIONS[type(event)]}: use that instead")
+        if isinstance(event, _HAVE_ACTIONS):
+            action = next(action for kind, action in _FROM_ACTIONS.items() if isinstance(event, kind))
+            raise TypeError(f"{type(event).__name__} events come from {action}, and cannot be published")
         # Not plain assignment, so that frozen event classes work too.
+        if event.unit.__class__ is not int or not NO_UNIT <= event.unit < self._count:
+            object.__setattr__(event, "unit", NO_UNIT if event.unit is None else self._unit(event.unit))
+        object.__setattr__(event, "cause", str(event.cause or self.name))
+        if delay_days:
+            self._simulation.later(delay_days, lambda: self._file(event))
+        else:
+            self._file(event)
+
+    def _file(self, event: Event) -> None:
         object.__setattr__(event, "day", self.env.day)
-        if not event.cause:
-            object.__setattr__(event, "cause", self.name)
         self._log.events[type(event)].append(event)
 
     def record(self, measure: str, value: float) -> None:
         """Add to today's value of a measure of your own."""
-        self._log.add(Measure(NO_UNIT, float(value)), measure)
+        if not math.isfinite(value):
+            raise ValueError(f"cannot record {value}")
+        self._log.add(Measure(NO_UNIT, float(value)), measure or self.name)
 
-    def charge(self, amount: float, kind: str = "", *, unit: int | None = None, type: int | None = None) -> None:
+    def charge(self, amount: float, kind: str = "", *, unit: int | None = None, type: int | str | None = None) -> None:
         """Add a cost, optionally for a unit or a production type."""
         if not math.isfinite(amount):
             raise ValueError(f"cannot charge {amount}")
-        if amount and unit is None:
-            self._log.add(Cost(NO_UNIT, amount, type), kind or self.name)
-        elif amount:
-            self._log.add(Cost(self._unit(unit), amount, self.units.type.item(unit)), kind or self.name)
-
-    # Actions. They are recorded today, and change units overnight.
-
-    def expose(
-        self,
-        unit: int,
-        source: int | None = None,
-        *,
-        adequate: bool = True,
-        route: str = "",
-        contact: str | None = None,
-        delay_days: int = 0,
-    ) -> None:
-        """Infect a unit if it is susceptible. With `contact` "direct" or "indirect", the exposure can be traced."""
-        if contact not in (None, "direct", "indirect"):
-            raise ValueError(f"contact is 'direct', 'indirect' or None, not {contact!r}")
-        exposure = Exposure(self._unit(unit), NO_UNIT if source is None else self._unit(source), adequate, contact)
-        if delay_days:
-            carries_disease = adequate or contact is not None
-            self._simulation.later(delay_days, lambda: self._log.add(exposure, route or self.name), carries_disease)
-        else:
-            self._log.add(exposure, route or self.name)
-
-    def detect(self, unit: int, means: str = "") -> None:
-        unit = self._unit(unit)
-        self._log.add(Detection(unit, not self.units.detected.item(unit)), means or self.name)
-
-    def quarantine(self, unit: int, reason: str = "") -> None:
-        self._order_once(Quarantined, unit, reason)
-
-    def add_focus(self, unit: int, reason: str = "") -> None:
-        """Surround a unit with the scenario's zones."""
-        self._order_once(Focus, unit, reason)
-
-    def destroy(self, unit: int, reason: str = "") -> None:
-        """Destroy a unit today, without a team. See `request_destruction`."""
-        self._order_once(Destruction, unit, reason)
-
-    def vaccinate(self, unit: int, reason: str = "", days_ago: int = 0) -> None:
-        """Give a dose today, without a team. See `request_vaccination`."""
-        self._log.add(Vaccination(self._unit(unit), days_ago), reason or self.name)
-
-    def immunise(self, unit: int, days: int, delay_days: int = 0, renew: bool = False) -> None:
-        """Make a susceptible unit vaccine immune for `days`, from `delay_days` after tomorrow.
-
-        With `renew`, a unit that is immune already starts `days` afresh.
-        """
-        begin = self.env.day + 1 + index(delay_days)
-        self._resolution.immunisations.setdefault(self._unit(unit), (begin, begin + index(days), renew))
-
-    def request_destruction(self, units: int | Iterable[int], reason: str = "", source: int | None = None) -> None:
-        """Ask for units to join the destruction queue. `source` is the unit that prompted it."""
-        self._request(DestructionRequest, units, reason, source)
-
-    def request_vaccination(self, units: int | Iterable[int], reason: str = "", source: int | None = None) -> None:
-        """Ask for units to join the vaccination queue. `source` is the unit that prompted it."""
-        self._request(VaccinationRequest, units, reason, source)
-
-    def scale_contacts(
-        self, factor: float, days: int = 1, *, routes: Iterable[str] | None = None, units: Iterable[int] | None = None
-    ) -> None:
-        """Multiply contact rates from tomorrow for `days`, for all or some routes and source units."""
-        if not 0 <= factor <= 1000:
-            raise ValueError(f"a contact rate can be scaled by 0 to 1000, not {factor}")
-        names = None if routes is None else frozenset([routes] if isinstance(routes, str) else routes)
-        sources = None if units is None else frozenset(map(self._unit, units))
-        self._resolution.contact_scalings.append((self.env.day + index(days), factor, names, sources))
+        if unit is not None:
+            unit = self._unit(unit)
+            type = self.units.type.item(unit)
+        elif isinstance(type, str):
+            type = self._simulation.scenario.population.type_number(type)
+        elif type is not None and not 0 <= index(type) < len(self.units.types):
+            raise IndexError(f"there is no production type {type}")
+        if amount:
+            self._log.add(Cost(NO_UNIT if unit is None else unit, amount, type), kind or self.name)  # type: ignore[arg-type]
 
     # Teams
 
     def add_team(
         self,
         name: str = "",
-        capacity: float | Callable[[], float] | None = None,
+        capacity: float | Chart | Callable[[], float] | None = None,
         order: Callable[[Job], Any] | Sequence[Callable[[Job], Any]] = attrgetter("since"),
         in_animals: bool = False,
     ) -> Team:
         """A new team that serves `capacity` units (or animals) a day; fractions carry over.
 
+        A chart of capacity goes by days since the first detection.
         `order` is a function of a job, or several, the weightiest first; the smallest result is served first.
         Without a capacity, the team works only when its owner yields `team.work(...)`.
         """
@@ -241,9 +183,19 @@ class Sim:
             raise ValueError(f"there is already a team called '{name}': get it with sim.team('{name}')")
         lots = self._simulation.random("teams")(name)
         teams[name] = Team(
-            name, [order] if callable(order) else order, in_animals, self.units.size, self.env, self._log, lots
+            name,
+            self.name,
+            [order] if callable(order) else order,
+            in_animals,
+            self.units.size,
+            self.env,
+            self._log,
+            lots,
         )
-        if capacity is not None:
+        if isinstance(capacity, Chart):
+            chart = capacity
+            self.start(self._work_daily(teams[name], lambda: chart(self.days_since_detection)), background=True)
+        elif capacity is not None:
             self.start(self._work_daily(teams[name], capacity), background=True)
         return teams[name]
 
@@ -259,7 +211,10 @@ class Sim:
         while True:
             yield self.env.until(Phase.LATE_ACTIVITIES)
             if self.day:
-                whole, carried = divmod(carried + (capacity() if callable(capacity) else capacity) + 1e-9, 1)
+                today = capacity() if callable(capacity) else capacity
+                if not today >= 0:
+                    raise ValueError(f"a team's capacity cannot be {today}")
+                whole, carried = divmod(carried + min(today, 1e12) + 1e-9, 1)
                 yield team.work(int(whole))
 
     # Day 0
@@ -267,7 +222,7 @@ class Sim:
     @property
     def starts(self) -> Mapping[int, Start]:
         """The units that do not start susceptible."""
-        return self._resolution.starts
+        return MappingProxyType(self._resolution.starts)
 
     def set_starts(self, starts: Mapping[int, Start]) -> None:
         """In `setup`: replace the initial states."""
@@ -280,24 +235,3 @@ class Sim:
         if self._resolution.course_of is not None:
             raise RuntimeError("another process already defines the disease: keep one of the two")
         self._resolution.course_of = self._simulation.blamed_on(self.name, course_of)
-
-    def _unit(self, unit: Any) -> int:
-        if not 0 <= unit < self._count:
-            raise IndexError(f"there is no unit {unit}: units are positions from 0 to {self._count - 1}")
-        return index(unit)
-
-    def _order_once(self, kind: type[Event], unit: int, reason: str) -> None:
-        unit, ordered = self._unit(unit), self._resolution.ordered[kind]
-        if unit not in ordered:
-            ordered.add(unit)
-            self._log.add(kind(unit), reason or self.name)
-
-    def _request(self, kind: type[Request], units: Any, reason: str, source: int | None) -> None:
-        if isinstance(units, np.ndarray) and units.dtype.kind == "i":
-            units = units.tolist()
-        else:
-            units = [index(unit) for unit in (units if hasattr(units, "__iter__") else [units])]
-        if units := list(dict.fromkeys(units)):
-            self._unit(min(units)), self._unit(max(units))
-            prompt = NO_UNIT if source is None else self._unit(source)
-            self._log.add(kind(NO_UNIT, units, prompt, self._log.step), reason or self.name)

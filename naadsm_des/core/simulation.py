@@ -1,6 +1,7 @@
 """One run. `Simulation._days` is the order of a day."""
 
 import gc
+import re
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -68,7 +69,7 @@ class Simulation:
             yield clock.at(clock.day, Phase.RECORD)
             resolution.decide()
             for team in self.teams.values():
-                team._close_day()
+                self.blamed_on(team.owner, team._close_day)()
             if clock.day:
                 if ending := self._ending(work_was_left):
                     return ending  # type: ignore[return-value]
@@ -114,11 +115,11 @@ class Simulation:
                 ending = self.clock.run(until=days)
             except ProcessError as error:
                 raise ProcessError(*error.args) from _root(error)
-            except RuntimeError as error:
-                if "Invalid yield value" not in str(error):
-                    raise
-                hint = "a process yields what it waits for, such as `sim.days(1)` or `inbox.get()`"
-                raise self._failure(self.clock.owner(), f"{str(error).splitlines()[0]}: {hint}") from error
+            except Exception as error:
+                if invalid := re.search('Invalid yield value ".*"', str(error)):
+                    hint = "a process yields what it waits for, such as `sim.days(1)` or `inbox.get()`"
+                    raise self._failure(self.clock.owner(), f"{invalid[0]}: {hint}{self._paused_at()}") from error
+                raise self._blame(self.clock.owner() or "unknown", error) from error
         events = {kind: list(events) for kind, events in self.log.events.items() if events}
         return Outbreak(self.scenario, self.seed, self.run, self.clock.day, str(ending), self._last_disease_day, events)
 
@@ -195,6 +196,12 @@ class Simulation:
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if framework not in frame.filename]
         frames = [frame for frame in frames if "site-packages" not in frame.filename] or frames
         return self._failure(name, message + (f" ({frames[-1].filename}, line {frames[-1].lineno})" if frames else ""))
+
+    def _paused_at(self) -> str:
+        steps: Any = self.clock.active_process._generator  # type: ignore[union-attr]
+        while getattr(steps.gi_yieldfrom, "gi_frame", None):
+            steps = steps.gi_yieldfrom
+        return f" ({steps.gi_frame.f_code.co_filename}, line {steps.gi_frame.f_lineno})"
 
     def _failure(self, name: str, message: str) -> ProcessError:
         return ProcessError(f"run {self.run}, day {self.clock.day}, process '{name}': {message}")

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from heapq import heappop, heappush
 from itertools import count, repeat
+from operator import index
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,7 @@ class Team(BaseResource):
     def __init__(
         self,
         name: str,
+        owner: str,
         order: Sequence[Callable[[Job], Any]],
         in_animals: bool,
         size: np.ndarray,
@@ -43,10 +45,10 @@ class Team(BaseResource):
         random: Random,
     ) -> None:
         super().__init__(clock, 0)
-        self.name, self.in_animals, self._criteria = name, in_animals, order
+        self.name, self.owner, self.in_animals, self._criteria = name, owner, in_animals, order
         self.keeps_run_going = True
         self.takes_turns = False  # whether jobs get a `round`, for an order that serves each source in turn
-        self._round = 0
+        self._round, self._unit_count = 0, len(size)
         self.jobs: dict[int, list[Job]] = {}  # the owner's waiting jobs, by unit
         self._size, self._clock, self._log, self._random = size.data.__getitem__, clock, log, random
         self._heap: list[tuple[Any, ...]] = []  # jobs that left are skipped when they surface
@@ -64,13 +66,17 @@ class Team(BaseResource):
     def outranks(self, job: Job) -> bool:
         """Whether a job would be served before the one that its unit is already waiting with."""
         waiting = self.jobs[job.unit][0]
+        if self._started and self._started[0] is waiting:
+            return False  # the team is already at work there
         job.round = waiting.round
         return self.order(job) < self.order(waiting)
 
     def request(self, unit: int, reason: str = "") -> simpy.Event:
         """An event that fires on the day the team gets to this unit, tomorrow at the earliest."""
+        if not 0 <= index(unit) < self._unit_count:
+            raise IndexError(f"there is no unit {unit}")
         job = Job(int(unit), NO_UNIT, self._clock.day, turn=simpy.Event(self._clock))
-        job.cause = reason or self._clock.owner()
+        job.cause = str(reason or self._clock.owner())
         self._requests.append((job, self._log.step))
         return job.turn
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 TypeChoice = str | int | Iterable[str] | None
 _STATES = tuple(State)
-_DESTROYED = int(State.DESTROYED)  # NumPy is slow to compare with an enum
+_RECOVERED, _DESTROYED = int(State.NATURALLY_IMMUNE), int(State.DESTROYED)  # NumPy is slow to compare with an enum
 
 
 class Ledger:
@@ -95,6 +95,10 @@ class Units:
             raise KeyError(f"the population has no column '{name}'. {suggestion(name, self._population.columns)}")
         return _read_only(self._population.columns[name])
 
+    def position(self, id: str) -> int:
+        """The unit with this id."""
+        return self._population.position(id)
+
     def of_type(self, type: TypeChoice) -> np.ndarray:
         return np.flatnonzero(self._type_mask(type)[self.type])
 
@@ -125,12 +129,16 @@ class Units:
         return self._ledger.last_detection_day.get(unit)
 
     def prevalence(self, unit: int) -> float | None:
-        """The share of an infected unit's animals that are infected, or None without a prevalence chart."""
+        """The share of a unit's animals that are infected, or None if it is infected but has no prevalence chart."""
+        if not 0 < self._ledger._state[unit] < _RECOVERED:
+            return 0.0
         first_day, course = self._ledger.courses[unit]
         return course.prevalence(self._clock.day - first_day) if course.prevalence else None
 
     def shedding_prevalence(self, unit: int) -> float | None:
-        """The share of an infected unit's animals that shed, or None without a shedding chart."""
+        """The share of a unit's animals that shed, or None if it is infected but has no shedding chart."""
+        if not 0 < self._ledger._state[unit] < _RECOVERED:
+            return 0.0
         first_day, course = self._ledger.courses[unit]
         return course.shedding_prevalence(self._clock.day - first_day) if course.shedding_prevalence else None
 
@@ -162,7 +170,7 @@ class Units:
         scalings = [
             (factor, units)
             for _, factor, routes, units in self._ledger.contact_scalings
-            if not routes or route in routes
+            if routes is None or route in routes
         ]
 
         def scale(source: int) -> float:

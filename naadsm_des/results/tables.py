@@ -78,7 +78,7 @@ class _Run:
         for name, kind in _TALLIES.items():
             mask = rows.new(*kind)
             if name == "died":
-                mask &= rows.day > 1  # the rest started dead
+                mask &= self.population.state[rows.unit] != State.DEAD.value  # not those that started dead
             for noun, weights in (("units", None), ("animals", rows.animals[mask])):
                 columns[f"{noun}_{name}"] = (
                     np.bincount(cell[mask], weights, days * types).astype(np.int64).reshape(days, types)

@@ -69,8 +69,10 @@ class Rule:
         self.name: str = function.__name__
         self.__doc__, self.__module__ = function.__doc__, function.__module__
 
-    def __call__(self, *positional: Any) -> Any:
-        return self.function(*positional, **self.arguments)
+    def __call__(self, *positional: Any, **arguments: Any) -> Any:
+        """The function's result or, given only parameters, the rule with those set."""
+        arguments = {**self.arguments, **arguments}
+        return self.function(*positional, **arguments) if positional else type(self)(self.function, **arguments)
 
     def given(self, *positional: Any) -> Callable[..., Any]:
         """The function with its parameters and first arguments filled in."""

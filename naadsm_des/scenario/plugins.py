@@ -126,6 +126,12 @@ def defined_interactively() -> Catalogue:
     return {_key(thing): thing for thing in things if _is_extension(thing) and thing.__module__ == "__main__"}
 
 
+def with_interactive(catalogue: Catalogue) -> Catalogue:
+    """Add what the script or notebook defines, or has redefined. It displaces nothing else unasked."""
+    defined = defined_interactively().items()
+    return catalogue | {key: new for key, new in defined if _origin(catalogue.get(key, new)) == _origin(new)}
+
+
 def check_class(kind: type[Process]) -> None:
     """Catch the usual slips before anything runs."""
     annotations = inspect.get_annotations(kind)

@@ -1,6 +1,7 @@
 """A scenario: a population and the processes that act on it, checked and ready to run."""
 
 import copy
+import datetime
 import os
 import sys
 from collections.abc import Iterable, Mapping
@@ -120,6 +121,8 @@ class Scenario:
             return [self._plain(item) for item in (sorted(value) if isinstance(value, set | frozenset) else value)]
         if isinstance(value, np.ndarray | np.generic):
             return value.tolist()
+        if isinstance(value, datetime.date):
+            return value.isoformat()[:10]
         if isinstance(value, Chart):
             return self._plain(value.points)
         if isinstance(value, Distribution):
@@ -159,7 +162,7 @@ class Scenario:
 
     def _known(self, kind: type) -> dict[str, Any]:
         # Copied in, so that workers get what a notebook defined.
-        self._catalogue = {**extensions.defined_interactively(), **self._catalogue}
+        self._catalogue = extensions.with_interactive(self._catalogue)
         return {name: extension for (of_kind, name), extension in self._catalogue.items() if of_kind is kind}
 
     def _table(self, name: str) -> Table:
@@ -170,6 +173,9 @@ class Scenario:
     def _process(self, binder: Binder, name: str) -> Process:
         slot, known = Slot(("processes", name)), self._known(Process)
         if name not in known:
+            for folder in set(self._folders.values()):
+                if name.isidentifier() and len(name) < 100 and (file := folder / f"{name}.py").is_file():
+                    slot.fail(f"unknown process. If you trust the file that defines it, add: --plugin {file}")
             slot.fail(f"unknown process. {suggestion(name, known)} Give one of your own with --plugin FILE.py.")
         try:
             extensions.check_class(known[name])
@@ -180,6 +186,9 @@ class Scenario:
     def _check(self, name: str) -> list[str]:
         process = self.processes[name]
         lacking = [f"it has no effect without `{other}`" for other in process.needs if other not in self.processes]
+        rival = extensions.defined_interactively().get((Process, name), type(process))
+        if rival.__qualname__ != type(process).__qualname__ or rival.__module__ != type(process).__module__:
+            lacking.append(f"the class {rival.__name__} defined here is not in use. Pass it in `plugins=` to use it")
         try:
             return [*lacking, *(process.check(self) or ())]
         except InputError as error:

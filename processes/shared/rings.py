@@ -48,4 +48,5 @@ class Ring(Process):
         radii = [self.radius_km[centre_type, type] for type in range(type_count)]
         outer = np.array([-1.0 if radius is None else radius + TOLERANCE_KM for radius in radii])
         inner = np.array([self.inner_radius_km[centre_type, type] for type in range(type_count)])
+        inner = np.maximum(inner - TOLERANCE_KM, 0)
         return outer, inner, outer.max().item(), len(set(radii) - {None}) <= 1 and not inner.any()
