@@ -53,7 +53,7 @@ def _by_type(results: Runs, means: pd.Series, title: str, noun: str, if_none: st
     parts = [(label(type, 22), colour, table[type]) for type, colour in colours.items() if type in table]
     if rest := [type for type in table if type not in colours]:
         parts.append(("No one type" if rest == [""] else "Other", OTHER, table[rest].sum(axis=1)))
-    with panel(ax, title, "x", (WIDTH, max(2.2, 1.4 + 0.3 * len(table)))) as ax:
+    with panel(ax, title, "x", (WIDTH, 1.3 + 0.3 * len(table))) as ax:
         left, right = np.zeros((2, len(table)))  # refunds go to the left
         for _, colour, column in parts:
             values = column.to_numpy()

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.report.drawing import WIDTH, days_on, dot, key, label, numbers_on, panel
 from naadsm_des.report.palette import CATEGORIES, CONTROL, INFECTION, INK, MUTED, OTHER
-from naadsm_des.report.totals import daily_percentiles
+from naadsm_des.report.totals import mean_by_day
 from naadsm_des.report.words import counted, outcome_name, percent, short_number
 
 if TYPE_CHECKING:
@@ -44,28 +44,32 @@ def plot_differences(results: "ExperimentResults", outcome: str = "units_infecte
         kinds = {"Lower": CONTROL, "Higher": INFECTION, "Not clear": OTHER}
         verdicts = np.select([rows.difference_high < 0, rows.difference_low > 0], list(kinds)[:2], "Not clear")
         for place, (row, verdict) in enumerate(zip(rows.itertuples(), verdicts, strict=True)):
-            colour = INK if row.strategy == results.baseline else kinds[verdict]
+            colour = INK if row.ties == 1 else kinds[verdict]
             ax.hlines(place, row.difference_low, row.difference_high, color=colour, linewidth=2)
             ax.plot(row.difference, place, "o", color=colour, markersize=6)
-        notes = [f"lower in {percent(row.wins)}" * (row.strategy != results.baseline) for row in rows.itertuples()]
+        notes = [_wins(row) * (row.strategy != results.baseline) for row in rows.itertuples()]
         _name_rows(ax, results, rows, notes)
         key(ax, {name: dot(colour) for name, colour in kinds.items()} | {"95% interval": Line2D([], [], color=INK)})
     return ax
 
 
+def _wins(row: Any) -> str:
+    return "always the same" if row.ties == 1 else f"lower in {percent(row.wins)} of runs"
+
+
 def plot_strategy_curves(results: "ExperimentResults", *, ax: Axes | None = None) -> Axes:
-    """The median number of units infected so far, for the baseline and up to nine other strategies."""
+    """The mean number of units infected so far, for the baseline and up to nine other strategies."""
     others = [name for name in _checked(results).strategies if name != results.baseline]
     names = [results.baseline, *others[: len(CATEGORIES)]]
-    medians = [daily_percentiles(results[name], "days", "units_infected", ended="total")[50] for name in names]
-    days = pd.RangeIndex(1, max(map(len, medians)) + 1)
+    curves = [mean_by_day(results[name], "units_infected").cumsum() for name in names]
+    days = pd.RangeIndex(1, int(1.1 * max(curve.idxmax() for curve in curves)) + 2)
     which = f" (first {len(names)})" * (len(names) <= len(others))
-    with panel(ax, f"Units infected so far: median{which}", size=(WIDTH, 3.2 + 0.16 * len(names))) as ax:
+    with panel(ax, f"Units infected so far: mean{which}", size=(WIDTH, 3.2 + 0.16 * len(names))) as ax:
         lines = [
-            ax.plot(median.reindex(days).ffill(), color=colour, linewidth=1.8, linestyle=("-", "--")[number % 2])[0]
-            for number, (median, colour) in enumerate(zip(medians, (INK, *CATEGORIES), strict=False))
+            ax.plot(curve.reindex(days).ffill(), color=colour, linewidth=1.8, linestyle=("-", "--")[number % 2])[0]
+            for number, (curve, colour) in enumerate(zip(curves, (INK, *CATEGORIES), strict=False))
         ]
-        ax.set(ylabel="Units", ylim=(0, 1.06 * max(1, *(median.max() for median in medians))))
+        ax.set(ylabel="Units", ylim=(0, 1.06 * max(1, *(curve.max() for curve in curves))))
         days_on(ax, 1, days[-1])
         numbers_on(ax.yaxis, whole=True)
         key(ax, [(label(name, 60), line) for name, line in zip(names, lines, strict=True)])
@@ -122,6 +126,7 @@ def plot_grid(
             axis.set_label_text("" if name == "variant" else label(_end(name), 56).replace(".", "\n", axis is ax.yaxis))
         ax.spines["bottom"].set_visible(False)
         ax.tick_params(bottom=False)
+        ax.yaxis.set_inverted(free[1] == "variant")
         entries = [] if roomy else [(short_number(v), dot(colormaps["Purples"](s), "s")) for v, s in _ends(low, high)]
         if marked := int(np.count_nonzero(cut_off > 0)):
             note = "* Some runs were cut off" if roomy else f"Runs were cut off in {counted(marked, 'cell')}"
@@ -166,7 +171,7 @@ def _name_rows(ax: Axes, results: "ExperimentResults", rows: pd.DataFrame, notes
     style["bbox"] = {"facecolor": "white", "linewidth": 0, "pad": 1}
     for place, (name, note) in enumerate(zip(rows.strategy, notes, strict=True)):
         suffix = " (baseline)" * (name == results.baseline)
-        ax.text(0, place - 0.43, label(name, 74 - len(note) - len(suffix)) + suffix, color=INK, **style)
+        ax.text(0, place - 0.43, label(name, 76 - len(note) - len(suffix)) + suffix, color=INK, **style)
         ax.text(1, place - 0.43, note, color=MUTED, ha="right", **style)
     ax.set(yticks=[], ylim=(len(rows) - 0.55, -0.8))
     numbers_on(ax.xaxis)

@@ -1,6 +1,7 @@
 """Figures by day, with bands that show how runs differ."""
 
 from collections.abc import Sequence
+from numbers import Integral
 from typing import Any
 
 import pandas as pd
@@ -12,38 +13,46 @@ from naadsm_des.report.drawing import days_on, key, label, numbers_on, panel
 from naadsm_des.report.palette import CONTROL, INFECTION, INK, MUTED
 from naadsm_des.report.totals import Runs, daily_percentiles, names_in, runs_of
 from naadsm_des.report.words import capital, spaced
+from naadsm_des.scenario.settings import MOST_DAYS
 
-_BANDS = {"Half of runs": (25, 75, 0.22), "9 in 10 runs": (5, 95, 0.12)}
+_OPACITY = 0.15
 
 
-def plot_epidemic_curves(results: Runs, *, cumulative: bool = False, ax: Axes | None = None) -> Axes:
-    """Units infected against units detected: new each day, or in total so far."""
-    ended = "total" if cumulative else "zero"
+def plot_epidemic_curves(results: Runs, *, cumulative: bool = False, window: int = 1, ax: Axes | None = None) -> Axes:
+    """Units infected against units detected: new in the last `window` days, or in total so far."""
+    if not isinstance(window, Integral) or window < 1:
+        raise InputError(f"the window is a whole number of days from 1, not {window!r}")
     infected, detected = (
-        daily_percentiles(results, "days", f"units_{what}", ended=ended) for what in ("infected", "detected")
+        daily_percentiles(results, "days", f"units_{what}", window=MOST_DAYS if cumulative else window)
+        for what in ("infected", "detected")
     )
-    with panel(ax, f"Units infected and detected {'so far' if cumulative else 'each day'}") as ax:
-        lines = {"Infected": _band(ax, infected, INFECTION), "Detected": _band(ax, detected, CONTROL)}
-        _finish(ax, results, lines, [infected, detected], "Units")
+    period = "so far" if cumulative else "each day" if window == 1 else f"in the last {window} days"
+    with panel(ax, f"Units infected and detected {period}") as ax:
+        entries = {"Infected": _band(ax, infected, INFECTION)}
+        entries |= _band_key(results, INFECTION)
+        entries["Detected"] = _line(ax, detected[50], CONTROL)
+        if len(entries) > 2:  # dotted edges, since two sets of bands would blend into one grey
+            entries["9 in 10 runs "] = ax.plot(detected[[5, 95]], color=CONTROL, linewidth=1, linestyle=":")[0]
+        _finish(ax, entries, [infected, detected])
     return ax
 
 
 def plot_queue(results: Runs, team: str, *, ax: Axes | None = None) -> Axes:
     """The units that wait for a team at the end of each day, against what it can do in a day."""
-    units_of = {name: unit for name, unit in names_in(results, "teams", ["team", "capacity_in"])}
+    units_of = dict(names_in(results, "teams", ["team", "capacity_in"]))
     if team not in units_of:
         raise InputError(f"there is no team called '{team}'. {suggestion(team, units_of)}")
     waiting = daily_percentiles(results, "teams", "waiting", ("team", team))
-    capacity = daily_percentiles(results, "teams", "capacity", ("team", team), ended="left out")[[50]]
+    capacity = daily_percentiles(results, "teams", "capacity", ("team", team), only_present=True)[[50]]
     with panel(ax, f"{label(capital(spaced(team)))}: queue and capacity") as ax:
         in_units = units_of[team] == "units"
         scale: Any = ax if in_units else ax.twinx()
-        lines = {"Waiting": _band(ax, waiting, CONTROL)}
-        name = "Daily capacity" if in_units else "Capacity (right)"
+        lines = {"Waiting": _band(ax, waiting, CONTROL), **_band_key(results, CONTROL)}
+        name = "Capacity a day" if in_units else "Capacity (right)"
         (lines[name],) = scale.plot(capacity[50], color=INK, linewidth=1.3, linestyle="--", drawstyle="steps-mid")
-        _finish(ax, results, lines, [waiting, capacity] if in_units else [waiting], "Units")
+        _finish(ax, lines, [waiting, capacity] if in_units else [waiting])
         if not in_units:
-            scale.set_ylim(0, max(capacity[50].max(), 1) * 1.06)
+            scale.set_ylim(-0.015 * (top := max(capacity[50].max(), 1)), 1.06 * top)
             scale.set_ylabel("Animals a day", fontsize=9, color=MUTED)
             scale.tick_params(labelsize=9, labelcolor=INK, right=False)
             scale.spines[:].set_visible(False)
@@ -53,35 +62,38 @@ def plot_queue(results: Runs, team: str, *, ax: Axes | None = None) -> Axes:
 
 def plot_measure(results: Runs, measure: str, *, ax: Axes | None = None) -> Axes:
     """A figure that a process records with `sim.record`, among the runs that recorded it on each day."""
-    values = daily_percentiles(results, "measures", "value", ("measure", measure), ended="left out")
+    values = daily_percentiles(results, "measures", "value", ("measure", measure), only_present=True)
     if values[50].isna().all():
         known = [name for (name,) in names_in(results, "measures", ["measure"])]
         raise InputError(f"there is no measure called '{measure}'. {suggestion(measure, known)}")
     with panel(ax, label(capital(spaced(measure)), 44)) as ax:
         line = _band(ax, values, CONTROL)
-        line.set(marker="o", markersize=3 if values[50].isna().any() else 0)  # a lone day makes no line
+        line.set(marker="o", markersize=2.5 * (values[50].count() < max(len(values), 2)))  # a lone day makes no line
         days_on(ax, 1, len(values))
         numbers_on(ax.yaxis)
         ax.set_ylim(bottom=0 if values[5].min() >= 0 else None)
-        key(ax, {"Median": line, **bands} if (bands := _band_key(results)) else {})
+        key(ax, {"Median": line, **bands} if (bands := _band_key(results, CONTROL)) else {})
     return ax
 
 
+def _line(ax: Axes, values: pd.Series, colour: str) -> Any:
+    return ax.plot(values, color=colour, linewidth=1.8, marker="o" if len(values) == 1 else "")[0]
+
+
 def _band(ax: Axes, percentiles: pd.DataFrame, colour: str) -> Any:
-    for low, high, opacity in _BANDS.values():
-        ax.fill_between(percentiles.index, percentiles[low], percentiles[high], color=colour, alpha=opacity, lw=0)
-    return ax.plot(percentiles[50], color=colour, linewidth=1.8, marker="o" if len(percentiles) == 1 else "")[0]
+    for low, high in ((5, 95), (25, 75)):
+        ax.fill_between(percentiles.index, percentiles[low], percentiles[high], color=colour, alpha=_OPACITY, lw=0)
+    return _line(ax, percentiles[50], colour)
 
 
-def _band_key(results: Runs) -> dict[str, Patch]:
-    if len(runs_of(results)) == 1:
-        return {}
-    return {name: Patch(color=MUTED, alpha=1.7 * opacity, linewidth=0) for name, (_, _, opacity) in _BANDS.items()}
+def _band_key(results: Runs, colour: str) -> dict[str, Any]:
+    opacities = {"Half of runs": 1 - (1 - _OPACITY) ** 2, "9 in 10 runs": _OPACITY} if len(runs_of(results)) > 1 else {}
+    return {name: Patch(color=colour, alpha=opacity, linewidth=0) for name, opacity in opacities.items()}
 
 
-def _finish(ax: Axes, results: Runs, lines: dict[str, Any], shown: Sequence[pd.DataFrame], noun: str) -> None:
+def _finish(ax: Axes, entries: dict[str, Any], shown: Sequence[pd.DataFrame]) -> None:
     top = max(1, *(frame.max().max() for frame in shown))
-    ax.set(ylim=(-0.015 * top, 1.06 * top), ylabel=noun)
+    ax.set(ylim=(-0.015 * top, 1.06 * top), ylabel="Units")
     days_on(ax, 1, len(shown[0]))
     numbers_on(ax.yaxis, whole=True)
-    key(ax, {**lines, **_band_key(results)})
+    key(ax, entries, room=74)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from naadsm_des.report.totals import batches, mean_costs, mean_counts
-from naadsm_des.report.words import capital, counted, listed, number, outcome_name, percent, spaced
+from naadsm_des.report.words import capital, counted, listed, number, outcome_name, percent, spaced, whole
 
 if TYPE_CHECKING:
     from naadsm_des.results.comparison import ExperimentResults
@@ -31,8 +31,8 @@ def of_runs(results: "Results") -> Iterator[str]:
         yield _largest(mean_counts(results, "infection"), "{} caused {} of infections")
     detected = runs.first_detection_day.dropna()
     if len(detected):
-        when = "When it was detected, that was" if len(detected) < len(runs) else "It was first detected"
-        yield f"{when} {typically}on day {number(detected.median())}{_range(detected)}."
+        when = "Where it was found at all, it" if len(detected) < len(runs) else "It"
+        yield f"{when} was {typically}first detected on day {whole(detected.median())}{_range(detected)}."
     ended = runs.last_day[runs.ending.isin(["outbreak_end", "disease_end"])]
     if len(ended):
         which = "The outbreak" if len(ended) == len(runs) else f"In the {counted(len(ended), 'run')} where it ended, it"
@@ -48,18 +48,18 @@ def of_runs(results: "Results") -> Iterator[str]:
     if runs.total_cost.any():
         costs = mean_costs(results)
         share = " " + _largest(costs, "{} made up {} of costs") if (costs > 0).all() else ""
-        yield f"It {typically}cost {number(runs.total_cost.median())}{_range(runs.total_cost)}.{share}"
+        yield f"The outbreak {typically}cost {number(runs.total_cost.median())}{_range(runs.total_cost)}.{share}"
 
 
 def _range(values: pd.Series) -> str:
-    low, high = (number(round(values.quantile(share))) for share in (0.05, 0.95))
+    low, high = (whole(values.quantile(share)) for share in (0.05, 0.95))
     return "" if low == high else f" ({low} to {high})"
 
 
 def _share(count: int, runs: int) -> str:
     if count == runs:
         return "the only run" if runs == 1 else f"all {runs:,} runs"
-    return f"{count:,} of {runs:,} runs ({percent(count / runs)})"
+    return f"{count:,} of {runs:,} runs" + f" ({percent(count / runs)})" * (runs != 100)
 
 
 def _largest(means: pd.Series, pattern: str) -> str:
@@ -118,25 +118,22 @@ def of_experiment(results: "ExperimentResults", compared: pd.DataFrame, outcomes
         if (others.ties == 1).all():
             yield f"{start} the same as the baseline's in every run of every strategy."
             continue
-        lower, higher = (others.difference_high < 0).sum(), (others.difference_low > 0).sum()
-        best = next(others.nsmallest(1, "difference").itertuples())
-        if best.difference < 0:
-            lead = f"{start} lowest with “{best.strategy}”, {_difference(best)}"
-        else:
-            lead = f"{start} no strategy averaged less than the baseline. Nearest is “{best.strategy}”, {_difference(best)}"
-        tally = (
-            f" Of {len(others):,} alternatives, {lower or 'none'} clearly lower and {higher or 'none'} clearly higher."
-        )
-        yield lead + tally * (len(others) > 1)
+        fewer = bool((others.difference < 0).any())
+        row = next(others.sort_values("difference", ascending=fewer, kind="stable").itertuples())
+        lead = f"{start} {'lowest' if fewer else 'none averaged less than the baseline; highest'} with “{row.strategy}”"
+        counts = {"lower": (others.difference_high < 0).sum(), "higher": (others.difference_low > 0).sum()}
+        clear = [f"{count:,} {'is' if count == 1 else 'are'} clearly {way}" for way, count in counts.items() if count]
+        tally = f" Of the {len(others):,} alternatives, {listed(clear or ['none clearly differs'])}."
+        yield f"{lead}, {_difference(row)}" + tally * (len(others) > 1)
 
 
 def _difference(row: Any) -> str:
-    if row.ties == 1:
-        return "which equalled it in every run."
-    sign, word = (-1, "less") if row.difference < 0 else (1, "more")
-    text = f"on average {number(sign * row.difference)} {word} than the baseline's {number(row.mean - row.difference)}"
+    sign, way, share = (-1, "lower", row.wins) if row.difference < 0 else (1, "higher", 1 - row.wins - row.ties)
+    text = f"on average {number(abs(row.difference))} {way} than the baseline"
     if pd.isna(row.difference_low):
         return f"{text}, which one run cannot tell from chance."
     low, high = sorted([sign * row.difference_low, sign * row.difference_high])
-    doubt = " That could be chance." * (low <= 0)
-    return f"{text} (95% interval {number(low)} to {number(high)}) and lower in {percent(row.wins)} of runs.{doubt}"
+    doubt = " That could be chance." * bool(low <= 0)
+    return (
+        f"{text} (95% interval {number(low)} to {number(high)}) and {way} in {percent(round(share, 9))} of runs.{doubt}"
+    )

@@ -44,7 +44,9 @@ def write_report(results: Results | ExperimentResults, path: str | os.PathLike[s
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters.update({f.__name__: f for f in (words.number, words.percent, words.outcome_name, words.counted)})
+    templates.filters.update(
+        {f.__name__: f for f in (words.number, words.percent, words.outcome_name, words.counted, words.whole)}
+    )
     page = templates.get_template("page.html").render(content, results=results, version=naadsm_des.__version__)
     write_text(target, page)
     return target

@@ -25,7 +25,8 @@ async function chooseRun(keepPlace) {
   run.peak = run.infected.reduce((most, count) => Math.max(most, count));
   slider.max = run.lastDay;
   if (!keepPlace) {
-    slider.value = run.infected.indexOf(run.peak) + 1;
+    const [days] = run.links;
+    slider.value = days[Math.floor(0.7 * days.length)] ?? run.infected.lastIndexOf(run.peak) + 1;
     map.fit(run.bounds);
   }
   byId("run-summary").textContent = run.summary;
@@ -138,7 +139,7 @@ function setPlaying(playing) {
 function listen() {
   const on = (target, type, action) => target.addEventListener(type, (event) => { action(event); show(); });
   const point = (event) => { chosen = map.nearest(event.offsetX, event.offsetY, states); };
-  let touched = false; // until then the map rests on the peak, and playing starts from day 1
+  let touched = false; // until then the map shows the outbreak well under way, and playing starts from day 1
   on(slider, "input", () => { touched = true; setPlaying(false); });
   on(byId("play"), "click", () => {
     if (!timer && (!touched || slider.valueAsNumber >= run.lastDay)) slider.value = 1;

@@ -24,6 +24,7 @@ class Picture:
     title: str
     caption: str
     svg: str  # in base 64
+    is_map: bool
 
 
 def picture(plot: Callable[..., Any], *arguments: Any, caption: str = "", **options: Any) -> Picture:
@@ -33,49 +34,37 @@ def picture(plot: Callable[..., Any], *arguments: Any, caption: str = "", **opti
     ax = plot(*arguments, ax=figure.add_subplot(), **options)
     figure.savefig(file := io.StringIO(), format="svg", dpi=220, metadata={"Date": None, "Creator": None})
     svg = re.sub(r"^.*?(?=<svg)", "", file.getvalue(), count=1, flags=re.DOTALL)
-    return Picture(ax.get_title("left"), caption, base64.b64encode(svg.encode()).decode())
+    return Picture(ax.get_title("left"), caption, base64.b64encode(svg.encode()).decode(), plot is maps.plot_risk_map)
 
 
 def of_runs(results: "Results") -> dict[str, list[Picture]]:
-    """By heading. What never happened gets no figure."""
+    """By heading. Control that never happened gets no figure."""
     runs = results.runs
-    several = len(runs) > 1
-    ended = " Lines are medians, and a run that has ended counts as zero." * several
-    gap = "The gap between the curves is the outbreak that no one knows of yet."
-    risk = "The share of runs in which the disease spread to each unit."
-    course = [
-        picture(
-            curves.plot_epidemic_curves,
-            results,
-            caption="Initial cases are detected but not counted as infected." + ended,
-        ),
-        picture(curves.plot_epidemic_curves, results, cumulative=True, caption=gap * bool(runs.units_infected.any())),
-    ]
-    if several:
-        course += [picture(bars.plot_outcome, results, outcome) for outcome in ("units_infected", "last_day")]
+    several, window = len(runs) > 1, 7 if runs.last_day.median() >= 28 else 1
+    medians = "Lines are medians. A run that has ended adds nothing more." * several
+    counting = "Infections leave out the initial cases. Detections include them, and any false positives."
+    colours = "Colours show the production type of the infected unit." * bool(runs.units_infected.any())
+    queue = "Units still waiting each evening." + " Capacity is the median among runs still going." * several
+    recorded = "Among the runs that recorded it on each day." * several
     acts = {
-        "units_detected": bars.plot_detections,
         "units_destroyed": bars.plot_destructions,
         "units_vaccinated": bars.plot_vaccinations,
         "total_cost": bars.plot_costs,
     }
-    queue = "Units still waiting each evening." + " Capacity is the median among runs still going." * several
-    measures = names_in(results, "measures", ["measure"])
-    recorded = "Among the runs that recorded it on each day." * several
+    teams, measures = names_in(results, "teams", ["team"]), names_in(results, "measures", ["measure"])
     heading = "Other measures" + f": the first {_MOST_MEASURES} of {len(measures)}" * (len(measures) > _MOST_MEASURES)
     sections = {
-        "The course of the outbreak": course,
-        "How and where it spread": [
-            picture(
-                bars.plot_infections,
-                results,
-                caption="Colours show the production type of the infected unit." * bool(runs.units_infected.any()),
-            ),
-            picture(maps.plot_risk_map, results, caption=risk),
+        "The course of the outbreak": [
+            picture(curves.plot_epidemic_curves, results, window=window, caption=medians),
+            picture(curves.plot_epidemic_curves, results, cumulative=True, caption=counting),
+            *(picture(bars.plot_outcome, results, name) for name in ("units_infected", "last_day") if several),
         ],
-        "Teams": [
-            picture(curves.plot_queue, results, team, caption=queue) for (team,) in names_in(results, "teams", ["team"])
+        "How it spread and was found": [
+            picture(maps.plot_risk_map, results, caption="The share of runs in which the disease spread to each unit."),
+            picture(bars.plot_infections, results, caption=colours),
+            picture(bars.plot_detections, results),
         ],
+        "Teams": [picture(curves.plot_queue, results, team, caption=queue) for (team,) in teams],
         "Control and its cost": [picture(plot, results) for column, plot in acts.items() if runs[column].any()],
         heading: [
             picture(curves.plot_measure, results, name, caption=recorded) for (name,) in measures[:_MOST_MEASURES]

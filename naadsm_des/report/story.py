@@ -34,7 +34,10 @@ def explain(outbreak: Outbreak, unit: object) -> str:
     """What happened to the unit with this id, and why: a line for each event, ready to print."""
     population = one_run(outbreak).scenario.population
     story = _Story(outbreak, position := population.position(str(unit)))
-    lines = sorted(story.lines(), key=lambda line: line[0])
+    lines = [
+        (day, text if times == 1 else f"{text.removesuffix('.')} ({times} times).")
+        for (day, text), times in Counter(sorted(story.lines(), key=lambda line: line[0])).items()
+    ]
     kind, animals = population.types[population.type[position]], f"{population.size[position]:,}"
     ending = _ENDINGS.get(outbreak.ending, "The run ended")
     return "\n".join(
@@ -51,6 +54,7 @@ class _Story:
         self.outbreak, self.unit = outbreak, unit
         self.lag = int(outbreak.scenario.same_day.infections_dated == "next_day")
         self.changes: list[e.StateChange] = self.own(e.StateChange)
+        self.traces = {trace.cause: _traced(trace) for trace in self.own(e.Trace)}
 
     def own(self, kind: type) -> list[Any]:
         events: list[Any] = self.outbreak.of(kind)
@@ -58,6 +62,9 @@ class _Story:
 
     def name(self, unit: int) -> str:
         return f"unit {self.outbreak.scenario.population.id[unit]}"
+
+    def reason(self, event: e.Event) -> str:
+        return f" (reason: {self.traces.get(event.cause) or spaced(event.cause)})"
 
     def state(self, day: int) -> State:
         return next((change.state for change in reversed(self.changes) if change.day <= day), State.SUSCEPTIBLE)
@@ -78,7 +85,7 @@ class _Story:
         yield from (departure(self.outbreak, job) for job in jobs if job.outcome not in ("done", "waiting"))
         for job in jobs:
             prompt = f", because of {self.name(job.source)}" if job.source not in (e.NO_UNIT, self.unit) else ""
-            yield job.day, f"Joined the {spaced(job.team)} queue{_reason(job)}{prompt}."
+            yield job.day, f"Joined the {spaced(job.team)} queue{self.reason(job)}{prompt}."
         yield from self.plug_in_events()
         yield from ((conflict.day, f"Same-day rule: {self.ruling(conflict)}") for conflict in self.own(e.Conflict))
         yield from self.infections(on_the_day=True)
@@ -91,7 +98,7 @@ class _Story:
                 yield from [] if on_the_day else [(0, "Infected from the start: an initial case.")]
             elif on_the_day != bool(self.lag):
                 source = f"by {self.name(case.source)} " if case.source >= 0 else ""
-                when = f" on day {case.day - 1}" * self.lag
+                when = f", from the exposure on day {case.day - 1}" * self.lag
                 yield case.day, f"Infected {source}through {spaced(case.cause)}{when}."
 
     def overnight(self) -> Iterator[Line]:
@@ -122,17 +129,22 @@ class _Story:
     def treatment(self) -> Iterator[Line]:
         for act in self.own(e.Destruction):
             if act.cause != e.INITIAL:
-                yield act.day, f"Destroyed{_reason(act)}" + f" while {self.state_name(act.day)}" * bool(act.day) + "."
+                yield (
+                    act.day,
+                    f"Destroyed{self.reason(act)}" + f" while {self.state_name(act.day)}" * bool(act.day) + ".",
+                )
         for dose in self.own(e.Vaccination):
             if dose.cause != e.INITIAL:
                 when = " before the run began" * (dose.day == 0)
                 late = f", too late: it was already {self.state_name(dose.day)}" * (self.state(dose.day) in INFECTED)
-                yield dose.day, f"Vaccinated{when}{_reason(dose)}{late}."
+                yield dose.day, f"Vaccinated{when}{self.reason(dose)}{late}."
 
     def detection(self) -> Iterator[Line]:
         for trace in self.own(e.Trace):
-            how = f"{'Found' if trace.success else 'Missed'} by a trace-{trace.direction} of {trace.contact} contact"
-            yield trace.day, f"{how} from {self.name(trace.source)}."
+            yield (
+                trace.day,
+                f"{'Found' if trace.success else 'Missed'} by a {_traced(trace)} from {self.name(trace.source)}.",
+            )
         yield from _once_a_day(self.own(e.Exam), "Examined for signs.")
         yield from _once_a_day(self.own(e.LabSample), "A test was ordered.")
         for result in self.own(e.LabResult):
@@ -145,9 +157,9 @@ class _Story:
 
     def consequences(self) -> Iterator[Line]:
         for order in self.own(e.Quarantined):
-            yield order.day, f"Quarantined from the next day{_reason(order)}."
+            yield order.day, f"Quarantined from the next day{self.reason(order)}."
         for order in self.own(e.Focus):
-            yield order.day, f"Made a focus: zones surround it from the next day{_reason(order)}."
+            yield order.day, f"Made a focus: zones surround it from the next day{self.reason(order)}."
         traced = defaultdict(list)
         for trace in self.outbreak.of(e.Trace):
             if trace.source == self.unit:
@@ -158,7 +170,7 @@ class _Story:
             missed = sum(not trace.success for trace in traces)
             parts = [f"led to {listed(named)}"] if named else []
             parts += [f"failed for {counted(missed, 'contact')}"] if missed else []
-            yield day, f"Tracing its contacts {', and '.join(parts)}."
+            yield day, f"Tracing from it {', and '.join(parts)}."
 
     def plug_in_events(self) -> Iterator[Line]:
         for kind in sorted(self.outbreak.log, key=lambda kind: kind.__name__):
@@ -182,7 +194,7 @@ class _Story:
             "infection_or_destruction": f"it was both exposed and destroyed; {destruction}, so it "
             f"{'counts' if conflict.winner == 'infection' else 'does not count'} as infected.",
             "infection_or_vaccination": f"infection and immunity were due together; lots were drawn, and {winner} won.",
-            "infection_or_pending_immunity": "it was exposed before its vaccine took effect, so the infection prevails.",
+            "infection_or_pending_immunity": "exposed before its vaccine took effect, it becomes infected.",
         }.get(conflict.cause, f"{spaced(conflict.cause)} was decided for {winner}.")
 
     def costs(self) -> Iterator[Line]:
@@ -193,8 +205,8 @@ class _Story:
             yield day, f"Costs: {listed(f'{number(amount)} for {spaced(kind)}' for kind, amount in kinds.items())}."
 
 
-def _reason(event: e.Event) -> str:
-    return f" (reason: {spaced(event.cause)})"
+def _traced(trace: e.Trace) -> str:
+    return f"trace-{trace.direction} of {trace.contact} contact"
 
 
 def _once_a_day(events: list[e.Event], text: str) -> Iterator[Line]:

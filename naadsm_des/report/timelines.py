@@ -61,7 +61,7 @@ def plot_states(outbreak: Outbreak, units: Iterable[object] | None = None, *, ax
                 entries.append((name, dot("white", marker, 5, INK)))
         rows_on(ax, [label(population.id[unit], 18) for unit in rows])
         days_on(ax, days[0], days[-1])
-        key(ax, entries, room=84)
+        key(ax, entries, room=78)
     return ax
 
 

@@ -1,6 +1,6 @@
 """Figures' numbers, gathered from the tables a batch of runs at a time so that memory stays bounded."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -53,7 +53,7 @@ def outcome_values(runs: pd.DataFrame, outcome: str) -> pd.Series:
     return runs[outcome].astype(float)
 
 
-def names_in(results: Runs, table: str, columns: Sequence[str]) -> list[tuple[str, ...]]:
+def names_in(results: Runs, table: str, columns: Sequence[str]) -> list[Any]:
     """The distinct combinations of some text columns."""
     found: set[tuple[str, ...]] = set()
     for batch in batches(results, table, columns):
@@ -91,6 +91,12 @@ def mean_costs(results: Runs) -> pd.Series:
     return _summed(parts) / len(runs_of(results))
 
 
+def mean_by_day(results: Runs, column: str) -> pd.Series:
+    """Of a column of `days`. A run that has ended counts as 0."""
+    parts = (rows.groupby("day")[column].sum() for rows in batches(results, "days", ["day", column]))
+    return _summed(parts) / len(runs_of(results))
+
+
 def infection_risk(results: Runs) -> tuple[np.ndarray, np.ndarray]:
     """For each unit, the share of runs in which spread infected it, and in which it started infected."""
     ids = pd.Index(population_of(results).id)
@@ -107,11 +113,12 @@ def daily_percentiles(
     table: str,
     column: str,
     only: tuple[str, str] | None = None,
-    ended: str = "zero",
+    window: int = 1,
+    only_present: bool = False,
 ) -> pd.DataFrame:
     """A row per day and a column per percentile, over the rows in which the column `only[0]` is `only[1]`.
 
-    Runs that have `ended` count as "zero", or are "left out"; with "total", values add up and keep their last total.
+    Values are summed over the last `window` days. A run without a row for a day counts as 0, unless `only_present`.
     """
     runs = runs_of(results)
     days = int(runs.last_day.max())
@@ -121,26 +128,25 @@ def daily_percentiles(
         for rows in batches(results, table, ["run", "day", column, *(only[:1] if only else ())]):
             rows = rows[rows[only[0]] == only[1]] if only else rows
             day, values = np.maximum(rows.day.to_numpy(int), 1), _few_distinct(rows[column].to_numpy(float))
-            if ended == "left out":
+            if only_present:
                 yield _frequencies(day, values)
                 continue
             numbers, run = np.unique(rows.run.to_numpy(), return_inverse=True)
             unseen -= len(numbers)
-            yield from _filled_in(run, day, values, days, np.cumsum if ended == "total" else None)
-        if unseen and ended != "left out":
+            yield from _filled_in(run, day, values, days, window)
+        if unseen and not only_present:
             yield _frequencies(np.arange(1, days + 1), np.zeros(days)) * unseen
 
     return _percentiles(_summed(frequencies())).reindex(range(1, days + 1))
 
 
-def _filled_in(
-    run: np.ndarray, day: np.ndarray, values: np.ndarray, days: int, accumulate: Callable[..., np.ndarray] | None
-) -> Iterator[pd.Series]:
+def _filled_in(run: np.ndarray, day: np.ndarray, values: np.ndarray, days: int, window: int) -> Iterator[pd.Series]:
     count, step = int(run.max(initial=-1)) + 1, max(1, _MOST_CELLS // days)
     for start in range(0, count, step):
         chosen, grid = (start <= run) & (run < start + step), np.zeros((min(step, count - start), days))
         np.add.at(grid, (run[chosen] - start, day[chosen] - 1), values[chosen])
-        grid = accumulate(grid, axis=1) if accumulate else grid
+        grid = grid.cumsum(axis=1)
+        grid[:, window:] -= grid[:, :-window].copy()
         yield _frequencies(np.tile(np.arange(1, days + 1), len(grid)), grid.ravel())
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 _OUTCOMES = {
-    "last_day": "Length of the outbreak, days",
+    "last_day": "Length in days",
     "last_disease_day": "Last day with disease",
     "first_detection_day": "Day of first detection",
     "units_died": "Units that died",
@@ -38,6 +38,11 @@ def number(value: float) -> str:
     return "−" + text if value < 0 else text
 
 
+def whole(value: float) -> str:
+    """For the percentiles of counts, which may fall between two of them."""
+    return number(value if math.isnan(value) else math.floor(value + 0.5))
+
+
 def short_number(value: float) -> str:
     """For axes and cells, where there is little room."""
     for limit, letter in ((1e12, "tn"), (1e9, "bn"), (1e6, "M")):
@@ -54,7 +59,7 @@ def percent(share: float) -> str:
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
+    return f"{whole(count)} {noun}{'s' * (whole(count) != '1')}"
 
 
 def listed(parts: Iterable[str]) -> str:
