@@ -5,7 +5,7 @@ from attrs import frozen
 
 from naadsm_des import ByPair, ByType, ByZone, Chart, InputError, Process, Scenario, Sim, State, Steps, Table, param
 
-from .shared.movement_table import MovementReader, Movements
+from .shared.movement_table import Movements, read_movements
 from .shared.shipments import chance_of_infected_animal
 
 INFECTED = (State.LATENT, State.SUBCLINICAL, State.CLINICAL)
@@ -37,7 +37,7 @@ class RecordedMovements(Process):
     )
 
     def check(self, scenario: Scenario) -> Iterator[str]:
-        movements = MovementReader(self.file).read(scenario.population.id, self.start_date)
+        movements = read_movements(self.file, scenario.population.id, self.start_date)
         self.check_chances(scenario, movements)
         if early := np.count_nonzero(movements.day < 1):
             yield f"movements before day 1 are left out: {early:,} of {len(movements.day):,}"
@@ -64,7 +64,7 @@ class RecordedMovements(Process):
 
     def run(self, sim: Sim) -> Steps:
         units = sim.units
-        movements = sim.once(lambda: MovementReader(self.file).read(units.id, self.start_date))
+        movements = sim.once(lambda: read_movements(self.file, units.id, self.start_date))
         while True:
             rows, scale = movements.on(sim.day), units.contact_scale(sim.name)
             states = units.state[movements.source[rows]]

@@ -1,6 +1,7 @@
 """A table of recorded movements, checked and indexed by day."""
 
 from datetime import date
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from attrs import frozen
@@ -32,7 +33,18 @@ class Movements:
         return np.arange(*self.day.searchsorted((day, day + 1)))
 
 
-class MovementReader:
+_last_read: WeakKeyDictionary[Table, tuple[np.ndarray, str | None, Movements]] = WeakKeyDictionary()
+
+
+def read_movements(table: Table, ids: np.ndarray, start_date: str | None) -> Movements:
+    """The variants of a scenario share its table, so a long one is worked through only once."""
+    last = _last_read.get(table)
+    if last is None or last[1] != start_date or not np.array_equal(last[0], ids):
+        last = _last_read[table] = ids, start_date, _Reader(table).read(ids, start_date)
+    return last[2]
+
+
+class _Reader:
     """Gathers the problems of all columns, to report them together."""
 
     def __init__(self, table: Table) -> None:
