@@ -382,7 +382,10 @@ class Hypergeometric(_Counts):
     def log_masses(self) -> tuple[np.ndarray, np.ndarray]:
         unmarked = self.population - self.marked
         k = np.arange(max(0, self.drawn - unmarked), min(self.drawn, self.marked) + 1)
-        return k, _log_choose(self.marked, k) + _log_choose(unmarked, self.drawn - k)
+        # From each mass to the next, since the factorials of a large population lose their last digits.
+        below = k[:-1].astype(float)
+        ratios = (self.marked - below) * (self.drawn - below) / ((below + 1) * (unmarked - self.drawn + below + 1))
+        return k, np.append(0.0, np.log(ratios).cumsum())
 
 
 DISTRIBUTIONS: dict[str, type[Distribution]] = {
