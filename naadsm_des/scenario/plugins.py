@@ -128,8 +128,9 @@ def defined_interactively() -> Catalogue:
 
 def with_interactive(catalogue: Catalogue) -> Catalogue:
     """Add what the script or notebook defines, or has redefined. It displaces nothing else unasked."""
-    defined = defined_interactively().items()
-    return catalogue | {key: new for key, new in defined if _origin(catalogue.get(key, new)) == _origin(new)}
+    defined = defined_interactively()
+    before = defined | catalogue
+    return catalogue | {key: new for key, new in defined.items() if _origin(before[key]) == _origin(new)}
 
 
 def check_class(kind: type[Process]) -> None:
