@@ -77,7 +77,7 @@ def stand_in(options: argparse.Namespace) -> None:
         fixed = None
     if fixed is not None and not 0 <= fixed < 1:
         raise InputError(f"-r {fixed:g}: a fixed random value must be at least 0 and below 1.")
-    population = load_population(options.herd_file)
+    population = load_population(options.herd_file, _repeats_allowed=True)
     translation = load_xml(options.scenario, population, options.rules, strict=False, table=options.table)
     seed = secrets.randbelow(2**31) if options.rng_seed == -1 else options.rng_seed
     warn(translation.scenario.warnings if options.verbosity else [*translation.warnings, *population.warnings])

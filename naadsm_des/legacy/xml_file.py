@@ -1,6 +1,8 @@
 """NAADSM's XML, read without namespace processing because its own exports use a prefix they never declare."""
 
+import re
 from collections.abc import Iterator
+from itertools import count
 from pathlib import Path
 from typing import NoReturn
 from xml.parsers import expat
@@ -11,7 +13,11 @@ from naadsm_des.errors import InputError
 from naadsm_des.scenario.text import read_text
 
 DEEPEST = 40
-MOST_SCENARIO_BYTES = 100_000_000
+MOST_SCENARIO_BYTES, MOST_ELEMENTS = 100_000_000, 1_000_000
+_REMEDIES = dict.fromkeys(
+    (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN),
+    "The file is empty or cut short: copy or export it again.",
+)
 
 
 @define(eq=False)
@@ -50,15 +56,19 @@ class Node:
             yield from child.descendants()
 
 
-def read_xml(path: Path) -> Node:
+def read_xml(path: Path, warnings: list[str] | None = None) -> Node:
     if path.is_file() and path.stat().st_size > MOST_SCENARIO_BYTES:
         raise InputError(f"{path}: this is too large for a scenario. Is it the herd file?")
-    return parse_xml(read_text(path), str(path))
+    root = parse_xml(read_text(path, warnings), str(path))
+    if root.tag == "herds":
+        root.fail("this is a herd file, not a scenario. Were the two files given the wrong way round?")
+    return root
 
 
 def parse_xml(text: str, name: str) -> Node:
     parser = safe_parser(name)
-    stack = [Node("", {}, name, 0)]
+    stack, elements = [Node("", {}, name, 0)], count(1)
+    texts: list[list[str]] = [[]]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         node = Node(tag, attributes, name, parser.CurrentLineNumber)
@@ -66,16 +76,18 @@ def parse_xml(text: str, name: str) -> Node:
             node.fail(f"elements are nested more than {DEEPEST} deep, which no NAADSM file needs.")
         stack[-1].children.append(node)
         stack.append(node)
+        texts.append([])
+        if next(elements) > MOST_ELEMENTS:
+            node.fail(f"there are over {MOST_ELEMENTS:,} elements, too many for a scenario. Is it the herd file?")
 
     def characters(data: str) -> None:
-        stack[-1].text += data
+        texts[-1].append(data)
 
     def end(_: str) -> None:
-        node = stack.pop()
-        node.text = node.text.strip()
+        stack.pop().text = "".join(texts.pop()).strip()
 
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, characters
-    feed(parser, text, name)
+    feed(parser, without_lead_in(text), name)
     return stack[0].children[0]
 
 
@@ -87,13 +99,23 @@ def safe_parser(name: str) -> expat.XMLParserType:
     def refuse(*_: object) -> NoReturn:
         raise InputError(f"{name}, line {parser.CurrentLineNumber}: XML entities are not allowed. Remove the DOCTYPE.")
 
+    parser.AttlistDeclHandler = refuse  # a default attribute is copied into every element
     parser.EntityDeclHandler = parser.ExternalEntityRefHandler = parser.SkippedEntityHandler = refuse
     return parser
 
 
-def feed(parser: expat.XMLParserType, text: str, name: str) -> None:
+def without_lead_in(text: str) -> str:
+    """XML allows nothing before its declaration, so drop that. The text is decoded already, and keeps its lines."""
+    return re.sub(r"\A[\s\ufeff]*<\?xml\s[^<>]*\?>", lambda found: "\n" * found[0].count("\n"), text, count=1)
+
+
+def feed(parser: expat.XMLParserType, text: str, name: str, final: bool = True) -> int:
+    """Returns the number of bytes parsed."""
+    data = text.encode(errors="replace")
     try:
-        parser.Parse(text.lstrip().encode(errors="replace"), True)
+        parser.Parse(data, final)
     except expat.ExpatError as error:
         cause = expat.ErrorString(error.code)
-        raise InputError(f"{name}, line {error.lineno}: this is not well-formed XML: {cause}.") from error
+        remedy = _REMEDIES.get(cause, "Check the tags here, and write & as &amp; and < as &lt; in text.")
+        raise InputError(f"{name}, line {error.lineno}: this is not well-formed XML: {cause}. {remedy}") from error
+    return len(data)

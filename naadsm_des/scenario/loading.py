@@ -1,34 +1,43 @@
 """Scenarios and populations from files."""
 
 import os
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
 from attrs import fields_dict, frozen
 
+from naadsm_des.core.process import Process
 from naadsm_des.errors import InputError, suggestion
-from naadsm_des.scenario.binding import Binder, SettingsError, Slot
+from naadsm_des.scenario.binding import Binder, unknown_key
 from naadsm_des.scenario.parameters import param
+from naadsm_des.scenario.plugins import installed
 from naadsm_des.scenario.population import Population
+from naadsm_des.scenario.population_columns import KNOWN
 from naadsm_des.scenario.population_file import population_from
 from naadsm_des.scenario.scenario import Scenario
-from naadsm_des.scenario.settings import Settings, overlaid, split_key, with_changes
+from naadsm_des.scenario.settings import FORMAT_VERSION, Settings, overlaid, split_key, with_changes
+from naadsm_des.scenario.slots import Keys, SettingsError, Slot, canonical_key
 from naadsm_des.scenario.table import read_table
+from naadsm_des.scenario.text import first_bytes
 from naadsm_des.scenario.yaml_file import Lines, read_yaml
 
-LONGEST_CHAIN = 50
+LONGEST_CHAIN = 20
 Source = str | os.PathLike[str]
+Files = list[tuple[Path, dict[str, Any], Lines]]  # a file, the one that it extends, and so on
 
 
 @frozen
 class PopulationSettings:
-    file: str = param(doc="A CSV, TSV, xlsx or Parquet table, or a NAADSM herd file.")
-    columns: dict[str, str] = param(
-        None, doc="The file's own heading for any of our columns, as in `size: head_count`."
+    file: str | None = param(None, doc="A CSV, TSV, xlsx or Parquet table, or a NAADSM herd file.")
+    columns: dict[str, str | None] = param(
+        None, doc="The file's own heading for any of our columns, as in `size: head_count`; null if it has none."
     )
     crs: str | None = param(None, doc="The coordinate system of x and y, such as EPSG:27700.")
+    encoding: str | None = param(None, doc="The code page of a text file that is not Unicode, such as cp1251.")
 
 
 def examples() -> dict[str, Path]:
@@ -46,36 +55,40 @@ def locate(source: Source, folder: Path = Path()) -> Path:
                 return candidate
         if str(source) in examples():
             return examples()[str(source)]
+        if path.is_dir():
+            raise InputError(f"{path}: this folder holds no scenario.yaml. Name the scenario's file.")
         neighbours = [file.name for file in path.parent.glob("*") if file.suffix in (".yaml", ".yml", ".xml")]
-    except (OSError, ValueError):
+    except OSError:
         neighbours = []
-    raise InputError(f"{path}: no such file or example. {suggestion(path.name, [*examples(), *neighbours])}")
+    raise InputError(f"{str(path)[:300]}: no such file or example. {suggestion(path.name, [*examples(), *neighbours])}")
 
 
 def is_xml(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            start = file.read(256)
-    except (OSError, ValueError):
-        return path.suffix.lower() == ".xml"
-    return (
-        path.suffix.lower() == ".xml"
-        or start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")[:5] == b"<?xml"
-    )
+    start = first_bytes(path).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return path.suffix.lower() == ".xml" or bool(re.match(rb"<(\?xml|herds|naadsm:)", start))
 
 
-def load_population(source: Any, columns: Mapping[str, str] | None = None, crs: str | None = None) -> Population:
+def load_population(
+    source: Any,
+    columns: Mapping[str, str | None] | None = None,
+    crs: str | None = None,
+    *,
+    encoding: str | None = None,
+    _repeats_allowed: bool = False,
+) -> Population:
     """A population from a table file, a NAADSM herd file or a DataFrame.
 
-    `columns` gives the file's own headings, as in `{"size": "head_count"}`; `crs` is the system of x and y.
+    `columns` gives the file's own headings, as in `{"size": "head_count"}`; `crs` is the system of x and y;
+    `encoding` is the code page of a text file that is not Unicode.
     """
     if isinstance(source, Population):
         return source
     if isinstance(source, str | os.PathLike) and is_xml(Path(source)):
         from naadsm_des.legacy.herds import read_herds
 
-        return read_herds(Path(source))
-    return population_from(read_table(source), dict(columns or {}), crs)
+        return read_herds(Path(source), columns, crs, encoding, _repeats_allowed)
+    expected = [*KNOWN, *(str(heading) for heading in (columns or {}).values() if heading)]
+    return population_from(read_table(source, expected, encoding), columns, crs, _repeats_allowed)
 
 
 def load(
@@ -91,40 +104,68 @@ def load(
     `population` replaces the one that the file names, and `changes` are as for `Scenario.changed`. `plugins` are
     Python files, modules, classes or rules. `rules` is the NAADSM version, 3 or 4, where the file's is not wanted.
     """
-    path = locate(source)
-    if is_xml(path):
+    path, changes, plugins = locate(source), dict(changes or {}), list(plugins)
+    warnings: list[str] = []
+    files = [] if is_xml(path) else _chain(path, warnings)
+    of_units = {key: value for key, value in changes.items() if split_key(str(key))[0] == "population"}
+    of_rest = {key: value for key, value in changes.items() if key not in of_units}
+    units = partial(_population, files, of_units, population)
+
+    def placed(step: Callable[[], Any]) -> Any:
+        try:
+            return step()
+        except SettingsError as error:
+            raise SettingsError(error.problems, partial(_place, path, files, changes)) from None
+
+    if not files:
         from naadsm_des.legacy.scenario import load_xml
 
-        if population is None:
+        if population is None and not of_units:
             raise InputError(f"{path}: a NAADSM scenario holds no units. Give its herd file with --population FILE.")
-        scenario = load_xml(path, load_population(population), rules).scenario
-        return scenario.changed(changes, plugins=plugins) if changes or plugins else scenario
-    files = _chain(path)
+        scenario = load_xml(path, placed(units), rules).scenario
+        return placed(partial(scenario.changed, of_rest, plugins=plugins)) if of_rest or plugins else scenario
     settings: dict[str, Any] = {}
     for _, content, _ in reversed(files):
-        settings = overlaid(
-            settings, {key: value for key, value in content.items() if key not in ("extends", "population")}
-        )
-    changes = {**({"model_version": rules} if rules else {}), **(changes or {})}
-    settings = with_changes(settings, changes)
+        settings = overlaid(settings, {key: content[key] for key in content if key not in ("extends", "population")})
+    settings = with_changes(settings, {**({"model_version": rules} if rules else {}), **of_rest})
+    return placed(partial(_scenario, settings, units, plugins=plugins, _folders=_folders(files), _notes=warnings))
+
+
+def _scenario(settings: dict[str, Any], population: Callable[[], Population], **options: Any) -> Scenario:
+    """A wrong key at the top is set aside, so that the faults in the processes are found as well."""
+    known = fields_dict(Settings)
+    unknown = [key for key in settings if key not in known]
+    problems: list[tuple[Keys, str]] = [
+        ((key,), _misplaced(key, [*known, "extends", "population"])) for key in unknown[:50]
+    ]
     try:
-        _refuse_unknown_keys(settings)
-        processes = settings.pop("processes", None) or {}
-        if not isinstance(processes, Mapping):
-            Slot(("processes",)).fail("list each process as `name:` with its parameters indented below, without dashes")
-        return Scenario(
-            _population(files, population), processes, plugins=plugins, _folders=_folders(files), **settings
-        )
+        Binder().instance(Settings, {key: settings[key] for key in settings if key in known}, Slot(()))
     except SettingsError as error:
-        raise SettingsError(error.problems, lambda keys: _place(files, changes, keys)) from None
+        problems += error.problems
+    wrong = {keys[0] if keys else "runs" for keys, _ in problems}
+    rest = {key: value for key, value in settings.items() if key in known and key not in wrong}
+    try:
+        if not wrong & {"zones", "processes", "model_version"}:  # without these, the rest would only seem wrong
+            scenario = Scenario(population(), rest.pop("processes", None) or {}, **options, **rest)
+    except SettingsError as error:
+        problems += error.problems
+    except InputError:
+        if not problems:
+            raise
+    if problems:
+        raise SettingsError(problems)
+    return scenario
 
 
-Files = list[tuple[Path, dict[str, Any], Lines]]
+def _misplaced(key: str, known: list[str]) -> str:
+    if (Process, key) in installed():
+        return "this is a process. Indent it under `processes:`."
+    return unknown_key(key, known)
 
 
 def _folders(files: Files) -> dict[str, Path]:
     """Any text may name a table, which then lies relative to the file that holds that text."""
-    return {text: path.parent.resolve() for path, content, _ in reversed(files) for text in _texts(content)}
+    return {text: path.parent.absolute() for path, content, _ in reversed(files) for text in _texts(content)}
 
 
 def _texts(value: Any) -> Iterable[str]:
@@ -135,62 +176,71 @@ def _texts(value: Any) -> Iterable[str]:
         yield value
 
 
-def _chain(path: Path) -> Files:
-    """A file, the one that it extends, and so on."""
+def _chain(path: Path, warnings: list[str]) -> Files:
     files: Files = []
     while True:
-        content, lines = read_yaml(path)
+        content, lines = read_yaml(path, warnings)
         if not isinstance(content, dict):
             raise InputError(f"{path}: this is not a scenario. Start one with `naadsm-des new DIR`.")
+        if isinstance(version := content.get("format_version"), int) and version > FORMAT_VERSION:
+            raise InputError(f"{path}: format_version {version} is from a newer naadsm-des. Upgrade to open it.")
+        if content.keys() & {"strategies", "grid", "sensitivity"}:
+            raise InputError(f"{path}: this is an experiment, not a scenario. Run it with `naadsm-des experiment`.")
         files.append((path, content, lines))
         if "extends" not in content:
             return files
         place = f"{path}, line {lines.get(('extends',), 1)}: extends"
+        if not isinstance(content["extends"], str | int):
+            raise InputError(f"{place}: name one scenario file or example.")
         try:
-            path = locate(str(content["extends"]), path.parent)
+            path = locate(str(content["extends"]).replace("\\", "/"), path.parent)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
         if is_xml(path):
             raise InputError(f"{place}: only YAML can be extended. Convert {path} with `naadsm-des import` first.")
-        if any(path.samefile(earlier) for earlier, _, _ in files) or len(files) > LONGEST_CHAIN:
-            cycle = " -> ".join(file.name for file in [*(earlier for earlier, _, _ in files[:5]), path])
+        if any(path.samefile(earlier) for earlier, _, _ in files):
+            cycle = " -> ".join(file.name for file in [*(earlier for earlier, _, _ in files), path])
             raise InputError(f"{place}: these files extend each other without end: {cycle}. Remove one `extends`.")
+        if len(files) == LONGEST_CHAIN:
+            raise InputError(f"{place}: at most {LONGEST_CHAIN} files can extend one another. Merge some.")
 
 
-def _refuse_unknown_keys(settings: Mapping[str, Any]) -> None:
-    known = [*fields_dict(Settings), "extends", "population"]
-    if "strategies" in settings or "grid" in settings:
-        Slot(()).fail("this is an experiment, not a scenario: run it with `naadsm-des experiment`")
-    if unknown := [key for key in settings if key not in known[:-2]]:
-        raise SettingsError([((key,), f"unknown key. {suggestion(key, known)}") for key in unknown])
-
-
-def _population(files: Files, given: Any) -> Population:
-    for path, content, _ in files:
-        if "population" in content:
-            raw = content["population"]
-            raw = {"file": "", **raw} if isinstance(raw, dict) and given is not None else raw
-            named = Binder().instance(
-                PopulationSettings, raw if isinstance(raw, dict) else {"file": raw}, Slot(("population",))
-            )
-            return load_population(
-                path.parent / named.file.replace("\\", "/") if given is None else given, named.columns, named.crs
-            )
+def _population(files: Files, changes: Mapping[str, Any], given: Any) -> Population:
+    """Naming another file drops what was said about the last one's columns. `given` keeps it."""
+    layers = [(path.parent, content) for path, content, _ in reversed(files) if "population" in content]
+    layers += [(Path(), with_changes({}, {key: value})) for key, value in changes.items()]
+    folder, block, slot = Path(), dict[str, Any](), Slot(("population",))
+    for where, content in layers:
+        raw = content["population"]
+        raw = dict(raw) if isinstance(raw, Mapping) else {"file": os.fspath(raw) if isinstance(raw, Path) else raw}
+        folder, block = (where, raw) if "file" in raw else (folder, overlaid(block, raw))
+    named = Binder().instance(PopulationSettings, block, slot)
     if given is None:
-        Slot(()).fail("no population is named. Add `population: FILE`, or give --population FILE.")
-    return load_population(given)
+        if not named.file:
+            slot.fail("no file is named. Add `population: FILE`, or give --population FILE.")
+        given = folder / named.file.replace("\\", "/")
+        try:
+            first_bytes(given)
+        except InputError as error:
+            slot.fail(str(error))
+    return load_population(given, named.columns, named.crs, encoding=named.encoding)
 
 
-def _place(files: Files, changes: Mapping[str, Any], keys: tuple[Any, ...]) -> str:
-    """The file and line that hold the most of a path of keys."""
+def _place(first: Path, files: Files, changes: Mapping[str, Any], keys: Keys) -> str:
+    """The change, or else the file and line, that holds the most of a path of keys."""
+
+    def shared(path: Iterable[Any]) -> int:
+        alike = [canonical_key(one) == canonical_key(other) for one, other in zip(path, keys, strict=False)]
+        return [*alike, False].index(False)
+
+    places: list[tuple[float, str]] = [(0, f"{first}: ")]
     for key in changes:
-        parts = tuple(split_key(key))
-        if keys and (
-            parts == keys[: len(parts)] or (keys == parts[: len(keys)] and not any(keys in f[2] for f in files))
-        ):
-            return "--set "
-    for length in range(len(keys), 0, -1):
-        for path, _, lines in files:
-            if keys[:length] in lines:
-                return f"{path}, line {lines[keys[:length]]}: "
-    return f"{files[0][0]}: "
+        parts = split_key(str(key))
+        places.append((len(keys) + 1 if shared(parts) == len(parts) else shared(parts) - 0.5, "--set "))
+    for path, _, lines in files:
+        # A value that held for all may since have become the `default` among others.
+        for wanted in (keys, tuple(key for key in keys if key != "default")):
+            length = next((n for n in range(len(wanted), 0, -1) if wanted[:n] in lines), 0)
+            rank = len(keys) if length == len(wanted) else length
+            places += [(rank, f"{path}, line {lines[wanted[:length]]}: ")] if length else []
+    return max(places, key=lambda place: place[0])[1]

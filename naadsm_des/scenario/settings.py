@@ -8,12 +8,14 @@ import attrs
 from attrs import frozen
 
 from naadsm_des.errors import InputError
-from naadsm_des.scenario.binding import is_distribution
 from naadsm_des.scenario.distributions import DISTRIBUTIONS
 from naadsm_des.scenario.parameters import param
+from naadsm_des.scenario.scalars import switch
+from naadsm_des.scenario.slots import Keys, canonical_key, is_distribution
+from naadsm_des.scenario.yaml_file import DEEPEST
 
 FORMAT_VERSION = 1
-MOST_DAYS, MOST_RUNS = 36_500, 10_000_000
+MOST_DAYS, MOST_RUNS, MOST_RUN_DAYS = 36_500, 1_000_000, 4_000_000_000
 
 
 @frozen
@@ -53,29 +55,58 @@ class Settings:
         "redraw", v3="zero", doc="What becomes of a negative duration, delay or distance."
     )
     stall_seconds: float = param(
-        20, minimum=1, doc="How long a process may run without yielding before that is an error; more for many units."
+        20,
+        minimum=1,
+        maximum=86_400,
+        doc="How long a process may run without yielding before that is an error; more for many units.",
     )
     same_day: SameDayRules = param({}, doc="Rules for changes to one unit on one day.")
     zones: dict[str, ZoneSettings] = param(None, doc="Control zones by name. The smallest is the strictest.")
     processes: dict[str, Any] = param(None, doc="The mechanisms, by name, with their parameters.")
 
+    def __attrs_post_init__(self) -> None:
+        check_effort(self.runs, self.days)
 
-def overlaid(old: Any, new: Any, depth: int = 0) -> Any:
+
+def check_effort(runs: int, days: int) -> None:
+    if runs * days > MOST_RUN_DAYS:
+        raise InputError(f"{runs:,} runs of {days:,} days are over {MOST_RUN_DAYS:,} days in all. Lower runs or days.")
+
+
+def overlaid(old: Any, new: Any, path: Keys = ()) -> Any:
     """`new` on top of `old`. Blocks are merged key by key; lists, numbers and whole distributions are replaced."""
-    if isinstance(old, list) and isinstance(new, Mapping) and new and set(new) <= set(map(str, range(len(old)))):
-        return [overlaid(item, new[str(n)], depth + 1) if str(n) in new else item for n, item in enumerate(old)]
-    if depth == 2 and isinstance(old, Mapping) and (new is None or new is True):
-        return old  # a process that is named again keeps its parameters
+    in_parameter = len(path) >= 3
+    if path[:1] == ("processes",) and not in_parameter and isinstance(old, Mapping) and (new is None or switch(new)):
+        return old  # what is merely named again keeps its parameters
+    if isinstance(old, list) and _changes_items(old, new):
+        changes = {int(key): value for key, value in new.items()}
+        return [overlaid(item, changes[n], (*path, n)) if n in changes else item for n, item in enumerate(old)]
     if (
         not isinstance(new, Mapping)
-        or is_distribution(new)
         or old is None
-        or (depth < 3 and not isinstance(old, Mapping))
+        or (is_distribution(new) if in_parameter else not isinstance(old, Mapping))
     ):
         return new
-    if not isinstance(old, Mapping) or (is_distribution(old) and not set(new) & _parameters_of(old)):
+    if in_parameter and (not isinstance(old, Mapping) or (is_distribution(old) and not set(new) & _parameters_of(old))):
         old = {"default": old}  # what held for all now holds for the rest
-    return {**old, **{key: overlaid(old.get(key), value, depth + 1) for key, value in new.items()}}
+    if in_parameter or path == ("zones",):
+        spelt = {canonical_key(key): key for key in old}
+        respelt = {spelt.get(canonical_key(key), key): value for key, value in new.items()}
+        new = respelt if len(respelt) == len(new) else new  # a repeat is left for the binder to report
+    merged = {**old, **{key: overlaid(old.get(key), value, (*path, key)) for key, value in new.items()}}
+    removed = [key for key in new if path == ("zones",) and key in old and switch(new[key]) is False]
+    return {key: value for key, value in merged.items() if key not in removed}
+
+
+def _changes_items(items: list[Any], new: Any) -> bool:
+    """Whether keys are positions in a list, and not production types named 0 or 1 with charts of their own."""
+    if not isinstance(new, Mapping) or not new or not set(map(str, new)) <= set(map(str, range(len(items)))):
+        return False
+    return all(isinstance(value, Mapping) or _depth(value) == _depth(items[int(key)]) for key, value in new.items())
+
+
+def _depth(value: Any) -> int:
+    return 1 + _depth(next(iter(value), None)) if isinstance(value, list | tuple) else 0
 
 
 def _parameters_of(distribution: Mapping[str, Any]) -> set[str]:
@@ -85,8 +116,8 @@ def _parameters_of(distribution: Mapping[str, Any]) -> set[str]:
 
 def split_key(key: str) -> list[str]:
     """The parts of `processes.disease.latent_days`. A part that holds a dot goes in double quotes."""
-    if not re.fullmatch(r'("[^"]+"|[^."][^.]*)(\.("[^"]+"|[^."][^.]*))*', key):
-        raise InputError(f"'{key}' is not a setting's key. Write it like processes.disease.latent_days")
+    if key.count(".") > DEEPEST or not re.fullmatch(r'("[^"]+"|[^."][^.]*)(\.("[^"]+"|[^."][^.]*))*', key):
+        raise InputError(f"'{key[:100]}' is not a setting's key. Write it like processes.disease.latent_days")
     return [quoted or bare.strip() for quoted, bare in re.findall(r'"([^"]+)"|([^.]+)', key)]
 
 

@@ -3,15 +3,16 @@
 import json
 import re
 import textwrap
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import attrs
 
 from naadsm_des.errors import InputError
-from naadsm_des.scenario.binding import is_distribution
 from naadsm_des.scenario.population_file import write_population
 from naadsm_des.scenario.settings import FORMAT_VERSION, Settings
+from naadsm_des.scenario.slots import is_distribution
 from naadsm_des.scenario.yaml_file import scalar
 
 if TYPE_CHECKING:
@@ -32,14 +33,16 @@ def save(scenario: "Scenario", folder: Path, heading: str = "") -> Path:
     return folder / "scenario.yaml"
 
 
-def scenario_yaml(scenario: "Scenario", heading: str = "", files: dict[str, str] | None = None) -> str:
-    """`files` renames the tables that the settings refer to."""
+def scenario_yaml(
+    scenario: "Scenario", heading: str = "", files: dict[str, str] | None = None, population: str = "population.csv"
+) -> str:
+    """`files` renames the tables that the settings refer to, and `population` is the name of the population's file."""
     settings = {**scenario.settings, "format_version": FORMAT_VERSION}
     crs = scenario.population.crs
-    lines = [f"# {line}".rstrip() for line in heading.splitlines()]
+    lines = [f"# {_printable(line)}".rstrip() for line in heading.splitlines()]
     for field in attrs.fields(Settings):
         if field.name == "runs":
-            lines += yaml_lines("population", {"file": "population.csv", "crs": crs} if crs else "population.csv")
+            lines += yaml_lines("population", {"file": population, "crs": crs} if crs else population)
         if field.name in settings and field.name != "processes":
             lines += yaml_lines(field.name, settings[field.name])
     lines += ["", "processes:"]
@@ -85,18 +88,23 @@ def yaml_lines(key: str, value: Any, depth: int = 0) -> list[str]:
     return [line]
 
 
+def _printable(text: str) -> str:
+    """A surrogate, which stands for a byte of an undecodable file name, cannot be written even as an escape."""
+    letters = text.encode(errors="replace").decode()
+    return "".join(letter if letter.isprintable() else f"\\U{ord(letter):08x}" for letter in letters)
+
+
 def _inline(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{_inline(key)}: {_inline(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(map(_inline, value)) + "]"
+    if isinstance(value, date):
+        value = str(value)
     if isinstance(value, str):
         if _BARE.fullmatch(value) and scalar(value) == value and value.lower() not in ("yes", "no", "on", "off"):
             return value
-        quoted = json.dumps(value, ensure_ascii=False)
-        return "".join(letter if letter.isprintable() else f"\\U{ord(letter):08x}" for letter in quoted)
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return str(int(value))
+        return _printable(json.dumps(value, ensure_ascii=False))
     if value is None or isinstance(value, int | float):
         return json.dumps(value)
     raise InputError(f"{value!r} cannot be written to a scenario file: use numbers, text, lists and mappings")

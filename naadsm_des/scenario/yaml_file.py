@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 import yaml
 
 from naadsm_des.errors import InputError
+from naadsm_des.scenario.problems import quoted
 from naadsm_des.scenario.text import read_text
 
 MOST_BYTES, MOST_VALUES, DEEPEST = 5_000_000, 500_000, 30
@@ -17,23 +18,33 @@ _DECIMAL = re.compile(r"[-+]?(((0|[1-9]\d*)\.\d*|\.\d+)([eE][-+]?\d+)?|(0|[1-9]\
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
-def read_yaml(path: Path) -> tuple[Any, Lines]:
+def read_yaml(path: Path, warnings: list[str] | None = None) -> tuple[Any, Lines]:
     """A file's content, and the line of each path of keys."""
     if path.is_file() and path.stat().st_size > MOST_BYTES:
         raise InputError(f"{path}: this is over {MOST_BYTES // 10**6} MB, too large for a settings file")
-    return parse_yaml(read_text(path), str(path))
+    return parse_yaml(read_text(path, warnings), str(path))
 
 
 def parse_yaml(text: str, name: str) -> tuple[Any, Lines]:
+    # Text pasted from a web page or a document may be indented with spaces that YAML takes for letters.
+    text = re.sub(r"(?m)^[ \xa0]+|:\xa0+", lambda found: found[0].replace("\xa0", " "), text)
     try:
         return _Builder(text, name).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        tabs = "\t" in "".join(text.splitlines()[line - 1 : line])
-        remedy = "Indent with spaces, not tabs" if tabs else "Check the indentation, colons, brackets and quotes"
+        begun = error.context_mark.line + 1 if error.context_mark else line
+        remedy = "Check the indentation, and put quotes round text that holds a colon"
+        if "\t" in "".join(text.split("\n")[line - 1 : line]):
+            remedy = "Indent with spaces, not tabs"
+        elif re.search("flow|quoted", error.context or ""):
+            remedy = f"Check the commas, and close the bracket or quote that opens on line {begun}"
+        if "escape" in (error.problem or "") or "hex" in (error.problem or ""):
+            remedy = "Write a path with / or in single quotes"
         raise InputError(f"{name}, line {line}: this is not valid YAML: {error.problem}. {remedy}.") from error
     except (yaml.YAMLError, UnicodeError) as error:
-        raise InputError(f"{name}: this is not a YAML text file: {str(error).splitlines()[0]}") from error
+        odd = re.search("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]", text)
+        line = text.count("\n", 0, odd.start() if odd else 0) + 1
+        raise InputError(f"{name}, line {line}: there is a control character here. Retype the line.") from error
 
 
 def scalar(text: str) -> Any:
@@ -45,6 +56,11 @@ def scalar(text: str) -> Any:
 
 def _line(event: Any) -> int:
     return event.start_mark.line + 1
+
+
+def _size(event: Any) -> int:
+    """Long text counts as many values, since each alias of it is written out in full when a scenario is saved."""
+    return 1 + len(getattr(event, "value", "")) // 20
 
 
 class _Builder:
@@ -60,6 +76,8 @@ class _Builder:
         content, seen = None, False
         for event in self._events:
             if isinstance(event, yaml.NodeEvent):
+                if seen and isinstance(event, yaml.ScalarEvent) and not event.value:
+                    continue  # a closing `---`
                 if seen:
                     self._fail(event, "a second document starts here. Remove the `---` above it")
                 content, seen = self._value(event, ()), True
@@ -77,7 +95,7 @@ class _Builder:
             value, size, height = self._anchors[event.anchor]
             self._grow(event, size, len(path) + height)
         else:
-            self._grow(event, 1, len(path))
+            self._grow(event, _size(event), len(path))
             value = self._content(event, path)
             if event.anchor:
                 self._anchors[event.anchor] = value, self._count - before, self._depth - len(path)
@@ -95,21 +113,27 @@ class _Builder:
         if event.tag not in (None, "!"):
             self._fail(event, f"tags such as {event.tag} are not allowed: a scenario holds only plain values")
         if isinstance(event, yaml.ScalarEvent):
-            return event.value if event.style else scalar(event.value)
+            as_typed = event.style or (path in (("name",), ("description",)) and event.value not in ("null", "~"))
+            return event.value if as_typed else scalar(event.value)
         if isinstance(event, yaml.SequenceStartEvent):
             items: list[Any] = []
             while not isinstance(item := next(self._events), yaml.SequenceEndEvent):
                 items.append(self._value(item, (*path, len(items))))
             return items
         block: dict[str, Any] = {}
+        merges = False
         while not isinstance(key := next(self._events), yaml.MappingEndEvent):
             if not isinstance(key, yaml.ScalarEvent):
-                self._fail(key, "a key must be plain text")
+                self._fail(key, "a key must be plain text. Put it in quotes")
             if key.value in block:
-                self._fail(key, f"the key '{key.value}' is already on line {self._lines[*path, key.value]}. Keep one")
+                self._fail(
+                    key, f"the key {quoted(key.value)} is already on line {self._lines[*path, key.value]}. Keep one"
+                )
             self._lines[*path, key.value] = _line(key)
+            self._count += _size(key) - 1
+            merges |= key.value == "<<" and not key.style
             block[key.value] = self._value(next(self._events), (*path, key.value))
-        merged = block.pop("<<", [])
+        merged = block.pop("<<") if merges else []
         for shared in merged if isinstance(merged, list) else [merged]:
             if not isinstance(shared, dict):
                 self._fail(event, "`<<` must refer to a block of keys")

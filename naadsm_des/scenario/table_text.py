@@ -1,0 +1,77 @@
+"""Tables in text files, with commas, semicolons, tabs or bars between cells."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator, Sequence
+from itertools import accumulate, islice
+from pathlib import Path
+from typing import TextIO
+
+from naadsm_des.errors import InputError
+from naadsm_des.scenario.table import Table
+from naadsm_des.scenario.table_rows import TOP, Rows, fill, find_headings
+from naadsm_des.scenario.text import open_text
+
+_SEPARATORS = ",;\t|"
+_SEP_LINE = re.compile(r'\ufeff?"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_LINE_END = re.compile(r"\r\n?|\n")
+_BATCH = 2000
+
+
+class _NotStrict(Exception):
+    """The file's quotes break the rules of CSV."""
+
+
+def read_delimited(path: Path, known: Collection[str], encoding: str | None) -> Table:
+    warnings: list[str] = []
+    with open_text(path, warnings, encoding, newline="") as file:
+        sample = file.read(100_000)
+        stated = _SEP_LINE.match(sample)
+        separator = stated[1] if stated else max(_SEPARATORS, key=lambda separator: _fit(sample, separator, known))
+
+        def read(strict: bool) -> Table:
+            file.seek(0)
+            file.read(stated.end() if stated else 0)
+            return fill(Table(str(path)), _batches(path, file, separator, strict), known)
+
+        try:
+            table = read(strict=True)
+        except _NotStrict:
+            table = read(strict=False)
+    table.warnings, table._decimal_mark = warnings, "." if separator == "," else None
+    return table
+
+
+def _fit(sample: str, separator: str, known: Collection[str]) -> tuple[int, int, int]:
+    """How well a separator splits the top of a file: into known headings, and into rows as wide as those."""
+    reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
+    rows = list(islice((row for row in reader if "".join(row).strip()), TOP))
+    start, recognised = find_headings(rows, known)
+    width = len(rows[start]) if rows else 0
+    return recognised, sum(len(row) == width > 1 for row in rows[start:]), width
+
+
+def _batches(path: Path, file: TextIO, separator: str, strict: bool) -> Iterator[tuple[Rows, Sequence[int]]]:
+    """Without `strict`, text may follow a closing quote. No cell may then span lines, lest it swallow rows."""
+    reader = csv.reader(file, delimiter=separator, skipinitialspace=True, strict=strict)
+    while True:
+        first, rows, fault = reader.line_num + 1, [], None
+        try:
+            for row in islice(reader, _BATCH):
+                rows.append(row)  # noqa: PERF402  # the rows before a fault tell its line
+        except csv.Error as error:
+            if strict:
+                raise _NotStrict from error
+            fault = first + len(rows)
+        lines: Sequence[int] = range(first, first + len(rows))
+        if reader.line_num >= first + len(rows) or not strict:
+            breaks = [len(_LINE_END.findall(",".join(row))) for row in rows]
+            if any(breaks) and not strict:
+                fault = first + next(n for n, count in enumerate(breaks) if count)
+            lines = list(accumulate((1 + count for count in breaks), initial=first))[:-1]
+        if fault:
+            raise InputError(f"{path}, line {fault}: a cell here does not end. Close its quotes, or remove them.")
+        if not rows:
+            return
+        yield rows, lines
