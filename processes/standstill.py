@@ -29,6 +29,12 @@ class Standstill(Process):
         return [f"it has no effect without {' or '.join(self.routes)}"]
 
     def run(self, sim: Sim) -> Steps:
+        sim.start(self.await_detection(sim), background=True)
+        while True:
+            sim.record("standstill", 0)  # so that the days without one are in the measure too
+            yield sim.days(1)
+
+    def await_detection(self, sim: Sim) -> Steps:
         yield sim.watch(Detection).get()
         sim.start(self.hold(sim))
 

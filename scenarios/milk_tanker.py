@@ -17,6 +17,7 @@ class MilkTanker(Process):
         next_stops = sim.once(lambda: self.next_stops(sim))
         while True:
             scale = sim.units.contact_scale(sim.name)  # so that a standstill can list this route
+            sim.record("contaminated_tankers", 0)  # a day's records add up
             for source in sim.units.shedding(self.dairy_type):
                 if sim.units.detected[source] or (scale and not sim.random.chance(scale(source), key=source)):
                     continue  # its milk is not collected

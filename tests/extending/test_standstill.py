@@ -49,7 +49,7 @@ def test_a_share_goes_ahead_by_the_sources_type():
 def test_its_days_are_recorded_and_charged_even_after_the_disease_has_gone():
     standstill = {"standstill": {"duration_days": 6, "cost_per_day": 10}}
     outbreak = tiny_scenario(HERD, standstill, Reports({2: [0]})).simulate()
-    assert outbreak.table("measures").day.tolist() == [3, 4, 5, 6, 7, 8]
+    assert outbreak.table("measures").value.tolist()[:9] == [0, 0, 1, 1, 1, 1, 1, 1, 0]
     assert outbreak.table("costs").groupby("kind").amount.sum().to_dict() == {"standstill": 60}
 
 
