@@ -5,6 +5,7 @@ from collections.abc import Generator, Iterable
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import simpy
+from attrs.exceptions import FrozenInstanceError
 
 if TYPE_CHECKING:
     from naadsm_des.core.sim import Sim
@@ -28,6 +29,11 @@ class Process:
 
     needs: ClassVar[tuple[str, ...]] = ()
     """Processes without which this one has no effect. A scenario that lacks one gets a warning."""
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if vars(self).get("_in_use"):
+            raise FrozenInstanceError
+        super().__setattr__(name, value)
 
     @classmethod
     def process_name(cls) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import simpy
+from attrs.exceptions import FrozenInstanceError
 
 from naadsm_des.core.clock import Clock, Phase
 from naadsm_des.core.events import Detection
@@ -81,6 +82,7 @@ class Simulation:
         # By name, so that the order in which a scenario lists its processes cannot matter.
         for name, process in sorted(self.scenario.processes.items()):
             sim = Sim(self, name)
+            vars(process)["_in_use"] = True  # from here on even an unfrozen class cannot carry state between runs
             self.clock.owners[self.clock.active_process] = name
             self.blamed_on(name, process.setup)(sim)
             if type(process).run is not Process.run:
@@ -110,7 +112,7 @@ class Simulation:
 
     def finish(self) -> Outbreak:
         days = self.clock.process(self._days())
-        with Watchdog(self.clock, self.scenario.stall_seconds + len(self.units) / 2000):
+        with Watchdog(self.clock, self.scenario.stall_seconds + len(self.units) / 2000) as watchdog:
             try:
                 ending = self.clock.run(until=days)
             except ProcessError as error:
@@ -119,7 +121,7 @@ class Simulation:
                 if invalid := re.search('Invalid yield value ".*"', str(error)):
                     hint = "a process yields what it waits for, such as `sim.days(1)` or `inbox.get()`"
                     raise self._failure(self.clock.owner(), f"{invalid[0]}: {hint}{self._paused_at()}") from error
-                raise self._blame(self.clock.owner() or "unknown", error) from error
+                raise self._blame(self.clock.owner() or watchdog.culprit or "unknown", error) from error
         events = {kind: list(events) for kind, events in self.log.events.items() if events}
         return Outbreak(self.scenario, self.seed, self.run, self.clock.day, str(ending), self._last_disease_day, events)
 
@@ -192,6 +194,8 @@ class Simulation:
         message = f"{type(error).__name__}: {error}"
         if "read-only" in message:
             message += ". Units change only overnight: ask with sim.expose, sim.quarantine, sim.destroy and the like"
+        if isinstance(error, FrozenInstanceError):
+            message += ". One instance of a process serves every run: keep what changes in local variables of `run`"
         framework = str(Path(__file__).parent.parent)
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if framework not in frame.filename]
         frames = [frame for frame in frames if "site-packages" not in frame.filename] or frames

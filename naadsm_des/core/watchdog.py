@@ -26,13 +26,15 @@ class Watchdog:
         self._clock, self._seconds, self._owner = clock, seconds, threading.get_ident()
         self._place: object = None
         self._stuck = 0
+        self.culprit = ""
 
-    def __enter__(self) -> None:
+    def __enter__(self) -> "Watchdog":
         if sys.gettrace() is None:  # a debugger may pause for as long as it likes
             self._watched.add(self)
         if Watchdog._thread is None or not Watchdog._thread.is_alive():
             Watchdog._thread = threading.Thread(target=self._patrol, name="naadsm-des watchdog", daemon=True)
             Watchdog._thread.start()
+        return self
 
     def __exit__(self, *_: object) -> None:
         self._watched.discard(self)
@@ -50,6 +52,6 @@ class Watchdog:
         place = self._clock.day, self._clock.phase
         self._stuck = self._stuck + 1 if place == self._place else 0
         self._place = place
-        if self._stuck >= self._seconds and self._clock.owner() and sys.gettrace() is None:
-            self._stuck = 0
+        if self._stuck >= self._seconds and (culprit := self._clock.owner()):
+            self._stuck, self.culprit = 0, culprit
             ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self._owner), ctypes.py_object(Stalled))

@@ -13,7 +13,7 @@ from typing import Any
 import attrs
 
 from naadsm_des.core.process import Process
-from naadsm_des.errors import InputError
+from naadsm_des.errors import InputError, suggestion
 from naadsm_des.scenario.parameters import Rule
 
 ENTRY_POINT_GROUP = "naadsm_des.processes"
@@ -27,6 +27,13 @@ def _key(extension: Extension) -> tuple[type, str]:
 
 def _origin(extension: Extension) -> str:
     return f"{extension.__module__}.{extension.name if isinstance(extension, Rule) else extension.__qualname__}"
+
+
+def _file(extension: Extension) -> Path | None:
+    """The plug-in file that defines it, if one does."""
+    functions = [extension.function] if isinstance(extension, Rule) else vars(extension).values()
+    files = (f.__globals__.get("__file__") for f in functions if inspect.isfunction(f) and f.__module__[:1] == "<")
+    return next((Path(file).resolve() for file in files if file), None)
 
 
 def _is_extension(thing: Any) -> bool:
@@ -88,7 +95,8 @@ def _add(catalogue: Catalogue, extension: Extension, may_redefine: bool = False)
     replaces, is_replaced = (getattr(one, "replaces", None) for one in (extension, other))
     if is_replaced and not replaces:
         return
-    redefined = may_redefine and _origin(other) == _origin(extension)  # as when a notebook cell is run again
+    # As when a notebook cell is run again, or a file is given again.
+    redefined = may_redefine and (_origin(other), _file(other)) == (_origin(extension), _file(extension))
     if other is not extension and not redefined and not (replaces and not is_replaced):
         remedy = f", or set `replaces = '{key[1]}'` in the class that stands in for the other" * (key[0] is Process)
         raise InputError(f"two are named '{key[1]}': {_origin(other)} and {_origin(extension)}. Rename one{remedy}.")
@@ -114,9 +122,14 @@ def installed() -> Catalogue:
 def extended(catalogue: Catalogue, plugins: Iterable[Any]) -> Catalogue:
     """A catalogue with the processes and rules of files, modules, classes or rules added."""
     catalogue = dict(catalogue)
-    for plugin in plugins:
+    for plugin in [plugins] if isinstance(plugins, str | Path | type | Rule | ModuleType) else plugins:
         for extension in _offered_by(plugin):
-            _add(catalogue, extension, may_redefine=not isinstance(plugin, str | Path))
+            known = [name for kind, name in catalogue if kind is Process]
+            if (replaced := getattr(extension, "replaces", None)) and replaced not in known:
+                raise InputError(
+                    f"{_origin(extension)} replaces '{replaced}', an unknown process. {suggestion(replaced, known)}"
+                )
+            _add(catalogue, extension, may_redefine=True)
     return catalogue
 
 
@@ -139,6 +152,10 @@ def check_class(kind: type[Process]) -> None:
     parameters = [name for name, hint in annotations.items() if "ClassVar" not in str(hint)]
     if parameters and "__attrs_attrs__" not in vars(kind):
         raise InputError(f"put `@attrs.frozen` above `class {kind.__name__}`, so that `{parameters[0]}` is a parameter")
+    if any("__init__" in vars(base) and "__attrs_attrs__" not in vars(base) for base in kind.__mro__[:-1]):
+        raise InputError(
+            f"give {kind.__name__} its parameters as annotated fields under `@attrs.frozen`, not in __init__"
+        )
     if not inspect.isgeneratorfunction(kind.run):
         raise InputError(
             f"{kind.__name__}.run never yields, so the day could never move on. End its loop with "

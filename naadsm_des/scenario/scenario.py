@@ -4,6 +4,8 @@ import copy
 import datetime
 import os
 import sys
+import traceback
+import warnings
 from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
@@ -13,7 +15,7 @@ import attrs
 import numpy as np
 
 from naadsm_des.core.process import Process, snake_case
-from naadsm_des.errors import InputError, suggestion
+from naadsm_des.errors import InputError, ProcessError, suggestion
 from naadsm_des.scenario import plugins as extensions
 from naadsm_des.scenario.binding import Binder, SettingsError, Slot, gather
 from naadsm_des.scenario.charts import Chart
@@ -158,7 +160,7 @@ class Scenario:
         self.kept: dict[Any, Any] = {}
         checks = gather((name, partial(self._check, name)) for name in wanted)
         self.warnings: list[str] = [*self._notes, *self.population.warnings]
-        self.warnings += [f"{name}: {warning}" for name, warnings in checks.items() for warning in warnings]
+        self.warnings += [f"{name}: {warning}" for name, found in checks.items() for warning in found]
 
     def _known(self, kind: type) -> dict[str, Any]:
         # Copied in, so that workers get what a notebook defined.
@@ -181,18 +183,33 @@ class Scenario:
             extensions.check_class(known[name])
         except InputError as error:
             slot.fail(str(error))
+        given, fields = self.settings["processes"][name], getattr(known[name], "__attrs_attrs__", ())
+        for key in given if isinstance(given, dict) else ():
+            if isinstance(vars(known[name]).get(key), int | float | str) and key not in (f.name for f in fields):
+                (slot / key).fail(f"to make this a parameter, annotate it in the class, as in `{key}: float = ...`")
         return binder.instance(known[name], self.settings["processes"][name], slot)
 
     def _check(self, name: str) -> list[str]:
         process = self.processes[name]
-        lacking = [f"it has no effect without `{other}`" for other in process.needs if other not in self.processes]
+        lacking = [
+            f"it has no effect without `{other}`" for other in _listed(process.needs) if other not in self.processes
+        ]
         rival = extensions.defined_interactively().get((Process, name), type(process))
         if rival.__qualname__ != type(process).__qualname__ or rival.__module__ != type(process).__module__:
             lacking.append(f"the class {rival.__name__} defined here is not in use. Pass it in `plugins=` to use it")
+            warnings.warn(f"{name}: {lacking[-1]}", stacklevel=2)
         try:
-            return [*lacking, *(process.check(self) or ())]
+            return [*lacking, *_listed(process.check(self))]
         except InputError as error:
             Slot(("processes", name)).fail(str(error))
+        except Exception as error:
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            failure = f"{type(error).__name__}: {error} ({frame.filename}, line {frame.lineno})"
+            raise ProcessError(f"process '{name}', while checking the scenario: {failure}") from error
+
+
+def _listed(texts: Iterable[str] | None) -> Iterable[str]:
+    return [texts] if isinstance(texts, str) else texts or ()
 
 
 def _is_off(raw: Any) -> bool:
