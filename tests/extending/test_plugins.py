@@ -257,9 +257,9 @@ def run_cell(source, monkeypatch):
 
 def test_a_notebook_replaces_a_built_in_only_when_asked(monkeypatch):
     replacement = run_cell(REPLACEMENT, monkeypatch).QuarantineAll
-    baseline = naadsm_des.load("ten-units")
+    with pytest.warns(UserWarning, match="QuarantineAll defined here is not in use"):
+        baseline = naadsm_des.load("ten-units")
     assert type(baseline.processes["quarantine"]) is not replacement
-    assert any("QuarantineAll defined here is not in use" in warning for warning in baseline.warnings)
     for variant in (baseline.changed(plugins=[replacement]), baseline.with_processes(replacement())):
         assert type(variant.processes["quarantine"]) is replacement
         assert not variant.warnings
@@ -267,7 +267,8 @@ def test_a_notebook_replaces_a_built_in_only_when_asked(monkeypatch):
 
 def test_a_notebook_class_with_a_built_ins_name_is_not_silently_ignored(monkeypatch):
     notebook = run_cell(REPLACEMENT.replace("QuarantineAll", "Quarantine").replace("replaces =", "#"), monkeypatch)
-    assert any("not in use" in warning for warning in naadsm_des.load("ten-units").warnings)
+    with pytest.warns(UserWarning, match="not in use"):
+        naadsm_des.load("ten-units")
     with pytest.raises(InputError, match="two are named 'quarantine'"):
         naadsm_des.load("ten-units", plugins=[notebook.Quarantine])
 
