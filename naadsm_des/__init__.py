@@ -97,6 +97,8 @@ __all__ = sorted(_HOMES)
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("naadsm-des")
+    if name == "report":
+        return import_module("naadsm_des.report")
     if name not in _HOMES:
         raise AttributeError(f"module 'naadsm_des' has no attribute '{name}'")
     value = globals()[name] = getattr(import_module(f"naadsm_des.{_HOMES[name]}"), name)

@@ -77,6 +77,7 @@ def experiment(options: argparse.Namespace) -> None:
 
     file = ExperimentFile(options.file, options.population, changes_from(options), options.plugin, options.rules)
     job = _job_options(options, options.file)
+    warn(file.warnings)
     if file.settings.sensitivity:
         if any(_run_options(options).values()):
             raise InputError("--precision, --max-runs and --events do not apply to a sensitivity analysis.")

@@ -62,7 +62,8 @@ class ExperimentFile:
         rules: int | None = None,
     ) -> None:
         self.path, self._plugins, self._rules = locate(source), list(plugins), rules
-        content, self._lines = read_yaml(self.path)
+        self.warnings: list[str] = []
+        content, self._lines = read_yaml(self.path, self.warnings)
         if not isinstance(content, dict) or not {"strategies", "grid", "sensitivity"} & set(content):
             raise InputError(
                 f"{self.path}: this is not an experiment: it has no `strategies`, `grid` or `sensitivity`. "

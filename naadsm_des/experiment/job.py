@@ -28,7 +28,7 @@ from naadsm_des.results.plugin_code import plugins_of
 from naadsm_des.results.store import Store
 from naadsm_des.scenario.binding import Binder, Slot
 from naadsm_des.scenario.scenario import Scenario
-from naadsm_des.scenario.settings import MOST_RUNS
+from naadsm_des.scenario.settings import MOST_RUNS, check_effort
 
 MOST_JOBS, LARGEST_SEED = 4096, 10**15
 Folder = str | os.PathLike[str] | None
@@ -50,9 +50,10 @@ def whole(name: str, value: Any, least: int, most: int) -> int:
     return Binder().value(int, value, Slot((name,), least, most))
 
 
-def refuse_too_many(runs: int) -> None:
+def refuse_too_many(runs: int, days: int) -> None:
     if runs > MOST_RUNS:
         raise InputError(f"that is {runs:,} runs in all, and the most is {MOST_RUNS:,}. Ask for fewer.")
+    check_effort(runs, days)
 
 
 def manifest_for(kind: Any, scenario: Scenario, tables: Sequence[str], **changes: Any) -> Manifest:
@@ -84,7 +85,7 @@ class Job:
     def open(self, manifest: Manifest, scenario: Scenario) -> Iterator[None]:
         """Take the folder, settle the seed, and on success mark the job as finished."""
         any_seed = self._seed is None
-        self.manifest = attrs.evolve(manifest, seed=secrets.randbelow(10**9) if any_seed else self._seed)
+        self.manifest = attrs.evolve(manifest, seed=secrets.randbelow(10**9) if self._seed is None else self._seed)
         if self._out is None:
             self.place = Path(tempfile.mkdtemp(prefix="naadsm-des-"))
             weakref.finalize(self, shutil.rmtree, self.place, ignore_errors=True)

@@ -65,10 +65,11 @@ class Pool:
                 if dead is None:
                     raise
                 dead.kill()
+                status = dead.wait()
                 task = Task(task.strategy, task.runs[:1], task.seconds)  # to find the run that is to blame
         raise ProcessError(
             f"{self._work.label(task.strategy, task.runs[0])}run {task.runs[0]}: its worker died {ATTEMPTS} times "
-            f"(exit status {dead.wait()}). It may be short of memory: try fewer --jobs."
+            f"(exit status {status}). It may be short of memory: try fewer --jobs."
         )
 
     def _start(self) -> "subprocess.Popen[bytes]":

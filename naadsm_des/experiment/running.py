@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from naadsm_des.experiment.job import Folder, Job, manifest_for
+from naadsm_des.experiment.job import Folder, Job, manifest_for, refuse_too_many
 from naadsm_des.experiment.stopping import Plan
 from naadsm_des.experiment.work import Work
 from naadsm_des.results.results import Results
@@ -43,6 +43,7 @@ def run(
     """
     loaded = as_scenario(scenario)
     plan = Plan.checked(loaded.runs if runs is None else runs, precision, max_runs)
+    refuse_too_many(plan.most, loaded.days)
     job, tables = Job(seed, jobs, out, overwrite, executor), stored_tables(events)
     with job.open(manifest_for("runs", loaded, tables), loaded):
         store = job.store(job.manifest, job.place)

@@ -47,7 +47,7 @@ def sensitivity(
     ranges = _ranges(base, parameters)
     samples = whole("samples", chosen.usual_samples if samples is None else samples, 2, MOST_RUNS)
     runs, outcomes = whole("runs", runs, 1, MOST_RUNS), check_outcomes(outcomes, plain_outcomes())
-    refuse_too_many(total := samples * chosen.points_per_sample(len(ranges)) * runs)
+    refuse_too_many(total := samples * chosen.points_per_sample(len(ranges)) * runs, base.days)
     # With every parameter set, this has any process that a parameter adds.
     base = changed(base, {each.key: each.at(0.5) for each in ranges}, Slot(("parameters",)))
     design = {"method": method, "runs": runs, "parameters": [[each.key, each.low, each.high] for each in ranges]}

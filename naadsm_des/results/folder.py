@@ -19,6 +19,7 @@ _OURS = (
     *("tables/contents.json", "unmerged", "tables", "strategies"),
     *("scenario.yaml", "population.parquet", "table-[0-9]*.csv", "report.html", "runs.csv", "runs.parquet"),
     *("summary.csv", "comparison.csv", "parameters.csv", "sensitivity.csv", "points.csv", "sensitivity.png"),
+    *("geojson/units.geojson", "geojson/zones.geojson", "geojson/risk.geojson"),
 )
 
 

@@ -75,8 +75,7 @@ class PluginCode:
         if isinstance(thing, list | dict):
             return tuple(thing.items() if isinstance(thing, dict) else thing)
         if isinstance(thing, ModuleType):
-            named = _public(thing) if self._is_followed(thing.__name__) else ()
-            return thing.__name__, *named
+            return thing.__name__, *(_public(thing) if self._is_followed(thing.__name__) else ())
         if isinstance(thing, type | FunctionType) and not self._is_followed(thing.__module__):
             return thing.__name__
         if isinstance(thing, type):

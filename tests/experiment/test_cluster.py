@@ -1,9 +1,10 @@
 import socket
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from job_helpers import assert_same
+from job_helpers import assert_same, wait_until
 
-from naadsm_des import Experiment, InputError, open_results, run
+from naadsm_des import Experiment, InputError, ProcessError, open_results, run
 from naadsm_des.cli import main
 
 distributed = pytest.importorskip("distributed")
@@ -40,6 +41,19 @@ def test_the_scheduler_option(tmp_path):
         assert main(["run", "ten-units", "--out", str(tmp_path / "out"), *options]) == 0
         assert cluster.scheduler.n_tasks > 1
     assert_same(open_results(tmp_path / "out"), run("ten-units", 20, seed=3, jobs=1))
+
+
+@pytest.mark.slow
+def test_a_cluster_that_goes_away_is_an_error_and_not_a_hang(scenario, orders, tmp_path):
+    orders.write_text("wait")
+    with local_cluster(tmp_path, n_workers=1, threads_per_worker=1) as cluster, ThreadPoolExecutor() as background:
+        job = background.submit(run, scenario, 20, seed=3, out=tmp_path / "out", executor=cluster.scheduler_address)
+        wait_until(lambda: job.done() or orders.with_suffix(".pid").exists())
+        cluster.sync(cluster.scheduler.close)
+        with pytest.raises(ProcessError, match="failed on the cluster"):
+            job.result(timeout=120)
+    orders.unlink()
+    assert_same(run(scenario, 20, jobs=1, out=tmp_path / "out"), run(scenario, 20, seed=3, jobs=1))
 
 
 def test_a_scheduler_that_is_not_there(monkeypatch):

@@ -91,6 +91,7 @@ def test_an_experiment_file(tmp_path, capsys):
     assert list(pd.read_csv("e-results/comparison.csv").outcome.unique()) == results.outcomes
 
 
+@pytest.mark.slow
 def test_a_sensitivity_file(capsys):
     pytest.importorskip("SALib")
     Path("s.yaml").write_text(
@@ -151,7 +152,7 @@ def test_mistakes_in_an_experiment_file_are_placed(text, message, capsys):
         ("run ten-units --jobs 2 --scheduler x", "do not go together"),
         ("run strategies", "naadsm-des experiment"),
         ("experiment ten-units", "naadsm-des run"),
-        ("experiment strategies --runs 5000000", "runs in all"),
+        ("experiment strategies --runs 500000", "runs in all"),
         ("experiment strategies --set day=3", "--set day: unknown key"),
     ],
 )

@@ -79,7 +79,7 @@ def test_the_figure_shows_the_ranking_and_an_outcome_that_never_varies():
         ({}, {}, "at least one"),
         ({"a": (0, 1)}, {"method": "sobel"}, "Did you mean 'sobol'"),
         ({"a": (0, 1)}, {"outcomes": ["total_costs"]}, "Did you mean 'total_cost'"),
-        ({"a": (0, 1)}, {"samples": 10**7}, "runs in all"),
+        ({"a": (0, 1)}, {"samples": 10**6}, "runs in all"),
     ],
 )
 def test_mistakes(ranges, options, message):
@@ -89,11 +89,11 @@ def test_mistakes(ranges, options, message):
 
 def test_an_error_names_the_point():
     @frozen
-    class Broken(Bill):
-        replaces = "bill"
+    class Bill(Process):
+        a: float = 0.0
 
         def setup(self, sim):
             raise ValueError("no")
 
     with pytest.raises(ProcessError, match=r"with processes.bill.a=[\d.]+, run 1, day 0, process 'bill'"):
-        analysed({"a": (0, 1)}, Broken())
+        analysed({"a": (0, 1)}, Bill())

@@ -2,9 +2,9 @@ import gc
 import multiprocessing
 import subprocess
 import sys
-import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import pyarrow as pa
 import pytest
 from job_helpers import TANKER, assert_same, plugin
 
@@ -147,19 +147,14 @@ def test_absurd_numbers_are_refused_before_anything_is_written(option, tmp_path)
 
 @pytest.mark.slow
 def test_finished_runs_are_not_held_in_memory():
-    import pyarrow as pa
-
-    scenario = load("ten-units")
+    """Keeping anything of each run would cost at least one Python object or one Arrow buffer, of 64 bytes."""
+    scenario = load("ten-units", changes={"days": 8})
 
     def held(runs):
-        tracemalloc.start()
         results = run(scenario, runs, seed=1, jobs=1)
         gc.collect()
-        size = tracemalloc.get_traced_memory()[0] + pa.total_allocated_bytes()
-        tracemalloc.stop()
         assert len(results) == runs
-        return size
+        return len(gc.get_objects()) + pa.total_allocated_bytes() // 64
 
-    one_run = sum(table.nbytes for table in work.Work([scenario], [""], 1, ["days", "counts"]).tabulate(0, 1).values())
-    held(50)
-    assert held(250) - held(50) < 200 * one_run / 10
+    held(300)  # fills the caches
+    assert held(300) - held(20) < 280 / 2

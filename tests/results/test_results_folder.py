@@ -12,7 +12,7 @@ import pytest
 from job_helpers import TABLES, TANKER, assert_same, plugin
 from pandas.testing import assert_frame_equal
 
-from naadsm_des import Experiment, InputError, load, open_results, run
+from naadsm_des import Experiment, InputError, State, load, load_population, open_results, run
 from naadsm_des.results.inputs import store_population, stored_population
 from naadsm_des.testing import Unit, tiny_scenario
 
@@ -65,10 +65,16 @@ def test_the_manual_lists_every_table_and_column(made):
 
 def test_the_population_is_stored_exactly(tmp_path):
     units = [Unit("B", x=0.1 + 0.2, state="L", days_in_state=2, columns={"size": 1.5, "organic": True, "vet": "007"})]
-    population = tiny_scenario([*units, Unit("A", columns={"size": 2.0, "organic": False, "vet": ""})]).population
+    population = tiny_scenario(
+        [*units, Unit("A", state="X", columns={"size": 2.0, "organic": False, "vet": ""})]
+    ).population
     store_population(population, tmp_path)
     stored = stored_population(tmp_path / "population.parquet")
     np.testing.assert_equal(attrs.asdict(stored), attrs.asdict(population))
+    assert load_population(tmp_path / "population.parquet", crs=population.crs).state.tolist() == [
+        State.LATENT,
+        State.DEAD,
+    ]
 
 
 def test_opening_never_runs_code_and_replaying_asks_for_it(tmp_path):
