@@ -100,6 +100,8 @@ class Triangular(_Peaked):
 
 @frozen
 class BetaPert(_Peaked):
+    """A smooth peak between `min` and `max`, with mean (min + 4 × mode + max) / 6."""
+
     def quantile(self, p: Any) -> Any:
         width = self.max - self.min
         peak = (self.mode - self.min) / width if width else 0.5
@@ -108,6 +110,8 @@ class BetaPert(_Peaked):
 
 @frozen
 class Beta(Distribution):
+    """Stretched from `min` to `max`; the mean lies alpha / (alpha + beta) of the way."""
+
     alpha: float = field(validator=gt(0))
     beta: float = field(validator=gt(0))
     min: float = 0.0
@@ -132,6 +136,8 @@ class Gaussian(Distribution):
 
 @frozen
 class Lognormal(Distribution):
+    """The mean and standard deviation are those of the natural logarithm; the median is exp(log_mean)."""
+
     log_mean: float = field(validator=le(100))
     log_sd: float = field(validator=[ge(0), le(50)])
     unbounded = (False, True)
@@ -142,6 +148,8 @@ class Lognormal(Distribution):
 
 @frozen
 class InverseGaussian(Distribution):
+    """`shape` is often written λ; the variance is mean³ / shape."""
+
     mean: float = field(validator=gt(0))
     shape: float = field(validator=gt(0))
     unbounded = (False, True)
@@ -167,24 +175,32 @@ class _ShapeAndScale(Distribution):
 
 @frozen
 class Gamma(_ShapeAndScale):
+    """The mean is shape × scale. `scale` is not a rate."""
+
     def quantile(self, p: Any) -> Any:
         return self.scale * _special().gammaincinv(self.shape, p)
 
 
 @frozen
 class Weibull(_ShapeAndScale):
+    """About 63% of values lie below `scale`; a larger `shape` draws them closer to it."""
+
     def quantile(self, p: Any) -> Any:
         return self.scale * (-np.log1p(-p)) ** (1 / self.shape)
 
 
 @frozen
 class Pearson5(_ShapeAndScale):
+    """The inverse gamma distribution; for a shape above 1 the mean is scale / (shape - 1)."""
+
     def quantile(self, p: Any) -> Any:
         return self.scale / (_special().gammainccinv(self.shape, p) + _TINY)
 
 
 @frozen
 class Loglogistic(_ShapeAndScale):
+    """Values lie above `location`, and the median is location + scale."""
+
     location: float = 0.0
 
     def quantile(self, p: Any) -> Any:
@@ -212,6 +228,8 @@ class Logistic(Distribution):
 
 @frozen
 class Pareto(Distribution):
+    """The chance of exceeding x is (min / x) to the power of `shape`."""
+
     shape: float = field(validator=gt(0))
     min: float = field(validator=gt(0))
     unbounded = (False, True)
@@ -267,6 +285,8 @@ class Piecewise(_Segments):
 
 @frozen(slots=False)
 class Histogram(_Segments):
+    """Each weight is the share of the bin between two edges, to any scale. Values are even within a bin."""
+
     edges: tuple[float, ...] = field(converter=tuple)
     weights: tuple[float, ...] = field(converter=tuple)
 
@@ -357,6 +377,8 @@ class NegativeBinomial(_Counts):
 
 @frozen(slots=False)
 class DiscreteUniform(_Counts):
+    """Whole numbers from `min` to `max`, both included."""
+
     min: int = field(validator=ge(-_LARGEST_COUNT))
     max: int = field(validator=le(_LARGEST_COUNT))
 
