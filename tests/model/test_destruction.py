@@ -140,11 +140,11 @@ def test_the_reason_reported_for_a_unit_marked_twice(rule, chance):
     assert_frequencies([reasons.count("detected"), reasons.count("ring")], 400, [chance, 1 - chance])
 
 
-def dies_in_the_queue(*processes):
+def dies_in_the_queue(*processes, **rules):
     """Unit 0 is marked on day 1 and dead from day 3. The teams start on day 5."""
     cues = script((1, "detect", 1), (1, "request_destruction", 0, "ring"))
     stages = disease(clinical=2, mortality=1)
-    return simulate([Unit(state="C"), Unit()], stages, cues, programme(delay_days=3), *processes, days=7)
+    return simulate([Unit(state="C"), Unit()], stages, cues, programme(delay_days=3, **rules), *processes, days=7)
 
 
 def test_a_unit_found_dead_leaves_the_queue():
@@ -163,5 +163,6 @@ def test_the_destruction_team_finds_a_unit_that_died_unnoticed():
     assert happenings(outbreak, Destruction, "cause") == [(5, 0, "dead")]
 
 
-def test_the_destruction_team_does_not_detect_a_known_unit_again():
-    assert happenings(dies_in_the_queue(ALWAYS_NOTICED), Detection) == [(1, 0), (1, 1)]
+@pytest.mark.parametrize(("rule", "again"), [({}, []), ({"detects_again": True}, [(5, 0)])])
+def test_whether_the_destruction_team_detects_a_known_unit_again(rule, again):
+    assert happenings(dies_in_the_queue(ALWAYS_NOTICED, **rule), Detection) == [(1, 0), (1, 1), *again]

@@ -178,7 +178,7 @@ class AaBystander(Process):
 
     def run(self, sim):
         public = (getattr(naadsm_des, name) for name in reversed(naadsm_des.__all__))
-        inbox = sim.watch(*(kind for kind in public if isinstance(kind, type) and issubclass(kind, Event)))
+        inbox = sim.watch(*(kind for kind in public if isinstance(kind, type) and Event in kind.__mro__[1:]))
         while True:
             sim.random.uniform((yield inbox.get()).unit)
 

@@ -50,6 +50,12 @@ def test_draws_across_days_and_processes():
     assert_independent_uniforms(draws[::2])
 
 
+def test_no_two_combinations_of_day_key_and_ask_share_a_draw():
+    draws = []
+    sample(ONE, daily(lambda sim: draws.extend(sim.random.uniform(key % 40) for key in range(400))), days=30)
+    assert len(set(draws)) == 12_000
+
+
 def test_draws_across_seeds_and_runs():
     draws = []
     scenario = tiny_scenario(ONE, daily(lambda sim: draws.append(sim.random.uniform())), days=1)

@@ -138,6 +138,10 @@ def test_a_unit_can_be_tested_without_an_exam():
     assert [(event.unit, event.cause) for event in outbreak.of(Detection) if event.unit] == [(1, "test")]
 
 
+def test_a_contact_that_leaves_no_record_is_not_traced():
+    assert units_of(star({"tracing": {"period_days": 9, "recorded": ["indirect"]}}), Trace) == [3, 4]
+
+
 def test_a_failed_trace_has_no_consequence():
     controls = {"quarantine": {}, "destroy_traced": {"after": KINDS}, "zone_foci": {"traced": ["direct"]}, **CULLING}
     failing = {"tracing": {"period_days": 9, "success_probability": 0, "delay_days": 2}}

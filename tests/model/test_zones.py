@@ -97,6 +97,22 @@ def test_a_hole_takes_the_level_of_the_zone_that_encloses_it():
     assert levels([(0, 0), *ring], [range(1, 13)], 3, 4)[0] == 0
 
 
+def test_a_focus_deep_in_a_filled_hole_belongs_to_the_area_around_it():
+    ring = [Unit(x=20 * np.cos(angle), y=20 * np.sin(angle)) for angle in np.linspace(0, 6.28, 30)]
+    cues, seen = [(1, "add_focus", unit) for unit in range(2, 32)], []
+    probe = daily(lambda sim: seen.append((*sim.units.zone[:2], sim.units.zones_allow(1, 0))))
+    simulate([Unit(), Unit(x=10), *ring], script(*cues, (2, "add_focus", 0)), probe, zones=zones_of(1, 3), days=3)
+    assert seen == [(2, 2, True), (1, 1, True), (0, 1, True)]
+
+
+@pytest.mark.parametrize(("side", "degrees", "enclosed"), [(9.95, 0, True), (10.05, 0, False), (9.95, 9, False)])
+def test_foci_that_barely_touch_merge_by_their_20_gons(side, degrees, enclosed):
+    """Four foci on a square. Their 20-gons meet corner to corner, but when it is turned they face side to side."""
+    angles = np.radians(45 + degrees + 90 * np.arange(4))
+    square = side / 2**0.5 * np.column_stack([np.cos(angles), np.sin(angles)])
+    assert levels([(0, 0), *square.tolist()], [[1, 2], [3], [4]], 5)[0] == (0 if enclosed else 1)
+
+
 def plain_areas(centres, radius):
     """The union of 20-gons, with its holes filled; and those holes."""
     union = shapely.union_all([shapely.Point(centre).buffer(radius, quad_segs=5) for centre in centres])
@@ -126,6 +142,8 @@ def random_layout(seed):
     if seed % 3 == 0:  # a ring of foci, which closes round those inside it
         angles = random.uniform(0, 2 * np.pi, 45)
         places[:45] = 18 + random.uniform(8, 16) * np.column_stack([np.cos(angles), np.sin(angles)])
+    if seed % 3 == 1:  # a lattice of foci whose middle zones barely touch, or barely miss
+        places[:64] = np.indices((8, 8)).reshape(2, -1).T * 5.72 + random.normal(0, 0.04, (64, 2))
     return places, np.array_split(random.permutation(int(random.integers(50, 110))), 6), (1.3, 2.9, 4.5)
 
 
