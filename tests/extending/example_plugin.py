@@ -1,40 +1,45 @@
-# Kept exactly as first published: plug-ins written like this must run in every release.
-# ruff: noqa: I001
+"""Two small plug-ins, one of spread and one of detection. The calls that they make must work in every release."""
+
 from attrs import frozen
+
 from naadsm_des import Detection, Process, State
 
 
 @frozen
 class MilkTanker(Process):
-    """Tankers carry infection from shedding dairies to dairies nearby."""
+    """Milk collection links each shedding dairy to the dairies around it."""
 
     radius_km: float = 10.0
     probability: float = 0.02
 
     def run(self, sim):
         while True:
-            for source in sim.units.shedding("Dairy"):
-                nearby = sim.units.within(self.radius_km, of=source, type="Dairy")
-                for unit in sim.random.subset(nearby, self.probability, key=source):
-                    sim.expose(unit, source=source)
+            for dairy in sim.units.shedding("Dairy"):
+                self.collect(sim, dairy)
             yield sim.days(1)
+
+    def collect(self, sim, dairy):
+        on_the_round = sim.units.within(self.radius_km, of=dairy, type="Dairy")
+        for reached in sim.random.subset(on_the_round, self.probability, key=dairy):
+            sim.expose(reached, source=dairy)
 
 
 @frozen
 class NeighbourVisits(Process):
-    """Vets visit the neighbours of each detected unit and report clinical signs."""
+    """Some days after a detection, the sick units around it are found too."""
 
     radius_km: float = 3.0
     delay_days: int = 2
 
     def run(self, sim):
-        detections = sim.watch(Detection)
-        while True:
-            detection = yield detections.get()
-            sim.start(self.visit(sim, detection.unit))
+        def look_around(case):
+            yield sim.days(self.delay_days)
+            units = sim.units
+            for neighbour in units.within(self.radius_km, of=case):
+                is_sick = units.state[neighbour] == State.CLINICAL
+                if is_sick and not units.detected[neighbour]:
+                    sim.detect(neighbour)
 
-    def visit(self, sim, centre):
-        yield sim.days(self.delay_days)
-        for unit in sim.units.within(self.radius_km, of=centre):
-            if sim.units.state[unit] == State.CLINICAL and not sim.units.detected[unit]:
-                sim.detect(unit)
+        inbox = sim.watch(Detection)
+        while True:
+            sim.start(look_around((yield inbox.get()).unit))

@@ -107,7 +107,7 @@ def test_its_names_reach_the_summary_and_the_report(folder, capsys):
 def test_set_adds_a_plugin_to_a_scenario_that_lacks_it(capsys):
     setting = "processes.milk_tanker.probability=0.05"
     assert main(["check", "foot-and-mouth", "--plugin", str(PLUGIN), "--set", setting]) == 0
-    assert "Tankers carry infection" in capsys.readouterr().out
+    assert "Milk collection links" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
