@@ -1,5 +1,6 @@
 """One run. `Simulation._days` is the order of a day."""
 
+import copy
 import gc
 import re
 import traceback
@@ -81,8 +82,7 @@ class Simulation:
     def _set_up(self) -> None:
         # By name, so that the order in which a scenario lists its processes cannot matter.
         for name, process in sorted(self.scenario.processes.items()):
-            sim = Sim(self, name)
-            vars(process)["_in_use"] = True  # from here on even an unfrozen class cannot carry state between runs
+            sim, process = Sim(self, name), _for_one_run(process)
             self.clock.owners[self.clock.active_process] = name
             self.blamed_on(name, process.setup)(sim)
             if type(process).run is not Process.run:
@@ -209,6 +209,15 @@ class Simulation:
 
     def _failure(self, name: str, message: str) -> ProcessError:
         return ProcessError(f"run {self.run}, day {self.clock.day}, process '{name}': {message}")
+
+
+def _for_one_run(process: Process) -> Process:
+    """Nothing may carry over to the next run: lists and the like are copied, and even a plain class is frozen."""
+    fields = getattr(process, "__attrs_attrs__", ())
+    if any(type(getattr(process, field.name, None)) in (list, dict, set) for field in fields):
+        process = copy.deepcopy(process)
+    vars(process)["_in_use"] = True
+    return process
 
 
 def _root(error: BaseException) -> BaseException | None:

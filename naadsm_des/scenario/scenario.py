@@ -20,7 +20,7 @@ from naadsm_des.scenario import plugins as extensions
 from naadsm_des.scenario.binding import Binder, SettingsError, Slot, gather
 from naadsm_des.scenario.charts import Chart
 from naadsm_des.scenario.distributions import Distribution
-from naadsm_des.scenario.parameters import Rule
+from naadsm_des.scenario.parameters import ByName, Rule
 from naadsm_des.scenario.population import Population
 from naadsm_des.scenario.settings import FORMAT_VERSION, Settings, with_changes
 from naadsm_des.scenario.table import Table, read_table
@@ -117,6 +117,8 @@ class Scenario:
 
     def _plain(self, value: Any) -> Any:
         """Settings as a file would hold them. Functions and data frames are kept beside them, by name."""
+        if isinstance(value, ByName):
+            raise InputError("a scenario's own processes cannot be reused. Vary one with `scenario.changed({...})`.")
         if isinstance(value, Mapping):
             return {str(key): self._plain(item) for key, item in value.items()}
         if isinstance(value, list | tuple | set | frozenset):

@@ -47,12 +47,16 @@ def daily_outlines(
     outline = Outline([])
     for day in range(1, last_day + 1):
         if foci := foci_by_day.get(day - 1):
-            new = polygons(x[foci], y[foci], radius_km)
-            shapes = [*outline.areas, *new]
-            later, earlier = shapely.STRtree(shapes).query(new, "intersects")
-            joining = np.unique(later[earlier < later + len(outline.areas)])
-            areas, holes = merged(shapes)
+            old, new = np.array(outline.areas, object), polygons(x[foci], y[foci], radius_km)
+            tree = shapely.STRtree([*old, *new])
+            later, earlier = tree.query(new, "intersects")
+            started = len(new) - len(np.unique(later[earlier < later + len(old)]))
+            # Only the areas that a new focus touches, or encloses, can change.
+            changed = np.isin(np.arange(len(old)), earlier)
+            areas, holes = merged([*old[changed], *new])
+            if holes:
+                changed |= np.isin(np.arange(len(old)), tree.query(holes, "contains")[1])
             outline = Outline(
-                areas, outline.areas_ever_started + len(new) - len(joining), outline.holes_filled + len(holes)
+                [*old[~changed], *areas], outline.areas_ever_started + started, outline.holes_filled + len(holes)
             )
         yield outline

@@ -4,7 +4,7 @@ import re
 
 import pytest
 import simpy
-from attrs import define
+from attrs import define, frozen
 from extending_helpers import process_from
 
 import naadsm_des
@@ -198,3 +198,16 @@ def test_the_command_line_reports_a_failing_process_without_a_traceback(tmp_path
     complaint = capfd.readouterr().err
     assert re.search(r"run \d, day 0, process 'birds': .*mine.py, line 4", complaint, re.DOTALL)
     assert "Traceback" not in complaint
+
+
+def test_a_list_kept_on_a_process_does_not_carry_over_to_the_next_run():
+    @frozen
+    class Hoarder(Process):
+        seen: list[int] = ()
+
+        def setup(self, sim):
+            self.seen.append(1)
+            sim.charge(len(self.seen))
+
+    scenario = tiny_scenario([Unit()], Hoarder())
+    assert [scenario.simulate(run=run).table("runs").total_cost[0] for run in (1, 2)] == [1, 1]
