@@ -10,6 +10,7 @@ from naadsm_des.results.indices import SensitivityResults
 from naadsm_des.results.results import Results
 
 MOST_STRATEGIES_SHOWN = 40
+RUNS_FOR_INTERVALS = 100  # fewer often miss the rare large outbreaks that drive a mean
 _SHOWN = (
     "units_infected animals_infected units_detected units_died units_quarantined units_destroyed animals_destroyed "
     "units_vaccinated animals_vaccinated first_detection_day last_disease_day last_day total_cost measure"
@@ -67,6 +68,8 @@ def comparison_text(results: ExperimentResults) -> str:
         "Difference: the mean of each run less the same run of the baseline.",
         "Wins and ties: the share of runs in which a strategy is lower than the baseline, or equal.",
     ]
+    if runs < RUNS_FOR_INTERVALS:
+        lines.append(f"With under {RUNS_FOR_INTERVALS} runs, intervals tend to be too narrow.")
     if hidden := len(results.strategies) - len(shown):
         lines.append(f"The other {hidden:,} strategies are in comparison.csv.")
     if not (counts.cut_off.any() or counts.undetected.any()):
