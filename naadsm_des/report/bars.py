@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from naadsm_des.report.drawing import WIDTH, key, label, numbers_on, panel, rows_on, say_nothing_to_show
+from naadsm_des.report.drawing import WIDTH, key, label, nothing_to_show, numbers_on, panel, rows_on
 from naadsm_des.report.palette import CATEGORIES, CONTROL, INFECTION, INK, OTHER
 from naadsm_des.report.totals import Runs, mean_costs, mean_counts, outcome_values, population_of, runs_of
 from naadsm_des.report.words import capital, number, outcome_name, short_number, spaced
@@ -42,8 +42,7 @@ def plot_costs(results: Runs, *, ax: Axes | None = None) -> Axes:
 
 def _by_type(results: Runs, means: pd.Series, title: str, noun: str, if_none: str, ax: Axes | None) -> Axes:
     if means.empty:
-        with panel(ax, title, size=(WIDTH, 1.6)) as ax:
-            return say_nothing_to_show(ax, if_none)
+        return nothing_to_show(ax, title, if_none)
     table = means.unstack(fill_value=0.0)
     table = table.loc[table.sum(axis=1).sort_values(ascending=False, kind="stable").index]
     population = population_of(results)
@@ -52,7 +51,7 @@ def _by_type(results: Runs, means: pd.Series, title: str, noun: str, if_none: st
     colours = dict(zip((population.types[type] for type in commonest), CATEGORIES, strict=False))
     parts = [(label(type, 22), colour, table[type]) for type, colour in colours.items() if type in table]
     if rest := [type for type in table if type not in colours]:
-        parts.append(("No one type" if rest == [""] else "Other", OTHER, table[rest].sum(axis=1)))
+        parts.append(("Not by type" if rest == [""] else "Other", OTHER, table[rest].sum(axis=1)))
     with panel(ax, title, "x", (WIDTH, 1.3 + 0.3 * len(table))) as ax:
         left, right = np.zeros((2, len(table)))  # refunds go to the left
         for _, colour, column in parts:
@@ -74,10 +73,10 @@ def plot_outcome(results: Runs, outcome: str = "units_infected", *, ax: Axes | N
     """How many runs gave each value of a column of the `runs` table. Runs that were cut off are marked."""
     runs = runs_of(results)
     values = outcome_values(runs, outcome)
-    known = values.notna()
-    with panel(ax, f"{outcome_name(outcome)}, run by run") as ax:
-        if not known.any():
-            return say_nothing_to_show(ax, "No run has a value.")
+    known, title = values.notna(), f"{outcome_name(outcome)}, run by run"
+    if not known.any():
+        return nothing_to_show(ax, title, "No run has a value.")
+    with panel(ax, title) as ax:
         whole = bool((values[known] % 1 == 0).all())
         low, spread = values.min(), values.max() - values.min()
         width = np.ceil((spread + 1) / 30) if whole else spread / 29 or 1.0

@@ -111,7 +111,9 @@ def plot_grid(
     means[rows, columns], cut_off[rows, columns] = compared.loc[table.index, ["mean", "cut_off"]].to_numpy().T
     low, high = compared["mean"].min(), compared["mean"].max()  # one scale for every slice of the grid
     shades = 0.08 + 0.8 * (means - low) / ((high - low) or 1)
-    where = ", ".join(str(value) if name == "variant" else f"{_end(name)}={value}" for name, value in held.items())
+    where = ", ".join(
+        str(value) if name == "variant" else f"{_end(name)}={_cell(value)}" for name, value in held.items()
+    )
     title = f"{outcome_name(outcome)}: mean" + f"\n{label(where, 48)}" * bool(where)
     with panel(ax, title, "", (WIDTH, min(2 + 0.4 * len(up), 6))) as ax:
         ax.pcolormesh(shades, cmap=colormaps["Purples"], vmin=0, vmax=1, edgecolors="white", linewidth=0.5)
@@ -122,7 +124,9 @@ def plot_grid(
         for axis, name, values, most in ((ax.xaxis, free[0], across, 9), (ax.yaxis, free[1], up, 20)):
             step = -(-len(values) // most)
             longest = 24 if axis is ax.yaxis else max(6, 54 * step // len(values))
-            axis.set_ticks(np.arange(0, len(values), step) + 0.5, [label(value, longest) for value in values[::step]])
+            axis.set_ticks(
+                np.arange(0, len(values), step) + 0.5, [label(_cell(value), longest) for value in values[::step]]
+            )
             axis.set_label_text("" if name == "variant" else label(_end(name), 56).replace(".", "\n", axis is ax.yaxis))
         ax.spines["bottom"].set_visible(False)
         ax.tick_params(bottom=False)
@@ -137,6 +141,10 @@ def plot_grid(
 
 def _ends(low: float, high: float) -> list[tuple[float, float]]:
     return [(low + share * (high - low), 0.08 + 0.8 * share) for share in (0, 0.5, 1)]
+
+
+def _cell(value: Any) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def _end(grid_key: str) -> str:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from naadsm_des.errors import InputError, suggestion
-from naadsm_des.report.drawing import days_on, key, label, numbers_on, panel
+from naadsm_des.report.drawing import days_on, key, label, nothing_to_show, numbers_on, panel
 from naadsm_des.report.palette import CONTROL, INFECTION, INK, MUTED
 from naadsm_des.report.totals import Runs, daily_percentiles, names_in, runs_of
 from naadsm_des.report.words import capital, spaced
@@ -27,12 +27,15 @@ def plot_epidemic_curves(results: Runs, *, cumulative: bool = False, window: int
         for what in ("infected", "detected")
     )
     period = "so far" if cumulative else "each day" if window == 1 else f"in the last {window} days"
-    with panel(ax, f"Units infected and detected {period}") as ax:
-        entries = {"Infected": _band(ax, infected, INFECTION)}
-        entries |= _band_key(results, INFECTION)
-        entries["Detected"] = _line(ax, detected[50], CONTROL)
-        if len(entries) > 2:  # dotted edges, since two sets of bands would blend into one grey
-            entries["9 in 10 runs "] = ax.plot(detected[[5, 95]], color=CONTROL, linewidth=1, linestyle=":")[0]
+    title = f"Units infected and detected {period}"
+    if not runs_of(results)[["units_infected", "units_detected"]].any(axis=None):
+        return nothing_to_show(ax, title, "The disease never spread, and no unit was detected.")
+    with panel(ax, title) as ax:
+        entries = {"Infected": _band(ax, infected, INFECTION), "Detected": _line(ax, detected[50], CONTROL)}
+        entries["Infected"].set_linewidth(2.8)  # to show where the other lies on top of it
+        if bands := _band_key(results, INFECTION):  # dotted edges, since two sets of bands would blend into one grey
+            dotted = ax.plot(detected[[5, 95]], color=CONTROL, linewidth=1, linestyle=":")[0]
+            entries |= {"9 in 10 runs": bands["9 in 10 runs"], "9 in 10 runs ": dotted, **bands}
         _finish(ax, entries, [infected, detected])
     return ax
 
@@ -43,7 +46,7 @@ def plot_queue(results: Runs, team: str, *, ax: Axes | None = None) -> Axes:
     if team not in units_of:
         raise InputError(f"there is no team called '{team}'. {suggestion(team, units_of)}")
     waiting = daily_percentiles(results, "teams", "waiting", ("team", team))
-    capacity = daily_percentiles(results, "teams", "capacity", ("team", team), only_present=True)[[50]]
+    capacity = daily_percentiles(results, "teams", "capacity", ("team", team), while_running=True)[[50]]
     with panel(ax, f"{label(capital(spaced(team)))}: queue and capacity") as ax:
         in_units = units_of[team] == "units"
         scale: Any = ax if in_units else ax.twinx()
@@ -61,17 +64,14 @@ def plot_queue(results: Runs, team: str, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_measure(results: Runs, measure: str, *, ax: Axes | None = None) -> Axes:
-    """A figure that a process records with `sim.record`, among the runs that recorded it on each day."""
-    values = daily_percentiles(results, "measures", "value", ("measure", measure), only_present=True)
-    if values[50].isna().all():
-        known = [name for (name,) in names_in(results, "measures", ["measure"])]
+    """A figure that a process records with `sim.record`, among the runs still going. With no record it is 0."""
+    if measure not in (known := [name for (name,) in names_in(results, "measures", ["measure"])]):
         raise InputError(f"there is no measure called '{measure}'. {suggestion(measure, known)}")
+    values = daily_percentiles(results, "measures", "value", ("measure", measure), while_running=True)
     with panel(ax, label(capital(spaced(measure)), 44)) as ax:
         line = _band(ax, values, CONTROL)
-        line.set(marker="o", markersize=2.5 * (values[50].count() < max(len(values), 2)))  # a lone day makes no line
         days_on(ax, 1, len(values))
         numbers_on(ax.yaxis)
-        ax.set_ylim(bottom=0 if values[5].min() >= 0 else None)
         key(ax, {"Median": line, **bands} if (bands := _band_key(results, CONTROL)) else {})
     return ax
 

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import Formatter, MaxNLocator
 
 from naadsm_des.report.palette import INK, MUTED, OTHER, RULE
 from naadsm_des.report.words import short_number
@@ -41,7 +41,7 @@ def panel(ax: Axes | None, title: str, grid: str = "y", size: tuple[float, float
     yield ax
     legend = ax.get_legend()
     rows = getattr(legend, "rows_above", 0)
-    ax.set_title(title, loc="left", fontsize=10.5, fontweight="bold", color=INK, pad=9 + 14 * rows)
+    ax.set_title(title, loc="left", fontsize=10.5, fontweight="bold", color=INK, pad=10 + 12.8 * rows)
     for label in (ax.xaxis.label, ax.yaxis.label):
         label.set(fontsize=9, color=MUTED)
     for text in ax.figure.findobj(Text):
@@ -85,7 +85,7 @@ def label(name: object, longest: int = 30) -> str:
     return text if len(text) <= longest else f"{text[: longest // 2]}…{text[-(longest // 2 - 1) :]}"
 
 
-def dot(colour: str, marker: str = "o", size: float = 6, edge: str = "none") -> Line2D:
+def dot(colour: Any, marker: str = "o", size: float = 6, edge: str = "none") -> Line2D:
     return Line2D([], [], linestyle="", marker=marker, markersize=size, markerfacecolor=colour, markeredgecolor=edge)
 
 
@@ -123,9 +123,21 @@ def key(ax: Axes, entries: Mapping[str, Artist] | Sequence[tuple[str, Any]], roo
     legend.rows_above = rows  # type: ignore[attr-defined]
 
 
+class _Numbers(Formatter):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return f"{x:,.10g}"
+
+    def format_ticks(self, values: Sequence[float]) -> list[str]:
+        """Short, unless that would make two of them alike or round one."""
+        values = [float(f"{value:.12g}") if abs(value) > 1e-9 * max(map(abs, values)) else 0.0 for value in values]
+        if all(float(f"{value:.{3 if abs(value) >= 1 else 2}g}") == value for value in values):
+            return [short_number(value, max(map(abs, values))) for value in values]
+        return [self(value) for value in values]
+
+
 def numbers_on(axis: Axis, whole: bool = False, ticks: int = 5) -> None:
     axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 2))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: short_number(round(value, 12))))
+    axis.set_major_formatter(_Numbers())
 
 
 def days_on(ax: Axes, first: float, last: float) -> None:
@@ -139,7 +151,9 @@ def rows_on(ax: Axes, names: Sequence[str]) -> None:
     ax.set_ylim(len(names) - 0.4, -0.6)
 
 
-def say_nothing_to_show(ax: Axes, why: str) -> Axes:
-    ax.set(xticks=[], yticks=[])
-    ax.text(0.5, 0.5, why, transform=ax.transAxes, ha="center", va="center", color=MUTED, fontsize=10)
+def nothing_to_show(ax: Axes | None, title: str, why: str) -> Axes:
+    with panel(ax, title, size=(WIDTH, 1.2)) as ax:
+        ax.set(xticks=[], yticks=[], facecolor="#F5F7F9")
+        ax.spines["bottom"].set_visible(False)
+        ax.text(0.5, 0.5, why, transform=ax.transAxes, ha="center", va="center", color=MUTED, fontsize=9.5)
     return ax

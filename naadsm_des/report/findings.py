@@ -96,17 +96,17 @@ def cautions(runs: pd.DataFrame) -> Iterator[str]:
     if (cut_off := runs.ending == "day_limit").any():
         yield (
             f"The day limit cut off {where(cut_off)}. Such runs count with their totals so far, so the true totals "
-            "are larger than those shown. Raise `days` to see them end."
+            "may be larger than those shown. Allow more days to see them end."
         )
     if (stopped := runs.ending == "first_detection").any():
         yield f"The scenario stops at the first detection, as it did in {where(stopped)}. Totals are those so far."
     if (undetected := runs.first_detection_day.isna()).any():
         yield (
-            f"The outbreak was never detected in {where(undetected)}. Such runs count in every figure but the day "
+            f"The outbreak went undetected in {where(undetected)}. Such runs count in every figure but the day "
             "of first detection."
         )
     if (count := runs.run.max()) < _FEW_RUNS:
-        yield f"With only {counted(count, 'run')}, chance has a large part in these figures. Ask for more with --runs."
+        yield f"With only {counted(count, 'run')}, chance has a large part in these figures. Make more runs to be sure."
 
 
 def of_experiment(results: "ExperimentResults", compared: pd.DataFrame, outcomes: Sequence[str]) -> Iterator[str]:

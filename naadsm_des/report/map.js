@@ -95,7 +95,7 @@ class UnitMap {
     const pen = prepared(this.canvas), groups = this.units.states.map(() => []);
     for (const unit of this.visible) if (states[unit]) groups[states[unit]].push(unit);
     const infected = this.units.states.reduce((sum, state, number) => sum + state.infected * groups[number].length, 0);
-    const bold = infected > 1500 ? 1.2 * this.radius : Math.max(1.2 * this.radius, Math.min(2.4 * this.radius, 4.2));
+    const bold = infected > 1500 ? 1.2 * this.radius : Math.max(1.2 * this.radius, Math.min(2.4 * this.radius, 4.2), 2.1);
     const drawUnits = (wanted, radius) => this.units.states.forEach((state, number) => {
       if (state.infected !== wanted) return;
       Object.assign(pen, { fillStyle: state.colour, strokeStyle: INK, lineWidth: 0.7 });
@@ -107,8 +107,9 @@ class UnitMap {
     this.drawLinks(pen, run, day, chosen);
     drawUnits(true, bold);
     const [days, detected] = run.detections;
-    pen.lineWidth = bold > 2.5 ? 1.1 : 0.5;
-    for (let row = 0; days[row] <= day; row++) {
+    this.marksDetected = bold > 2; // rings round smaller dots would hide their colours
+    pen.lineWidth = 1.1;
+    for (let row = 0; this.marksDetected && days[row] <= day; row++) {
       if (this.units.states[states[detected[row]]].key === "destroyed") continue;
       ring(pen, this.left(detected[row]), this.top(detected[row]), 1.25 * bold + Math.min(1.5, bold / 2));
       pen.stroke();
@@ -143,8 +144,8 @@ class UnitMap {
       const own = targets[row] === chosen || sources[row] === chosen, recent = day - days[row] < RECENT_DAYS;
       if (!own && !recent && end > 2000) continue;
       pen.strokeStyle = own ? "#0b6aa2" : recent ? INK : LINK;
-      pen.lineWidth = own ? 2 : recent && end <= 2000 ? 1.3 : 0.7;
-      pen.globalAlpha = own || (recent && end <= 2000) ? 0.9 : 0.35;
+      pen.lineWidth = own ? 2 : recent && end <= 2000 ? 1.4 : end <= 100 ? 1 : 0.7;
+      pen.globalAlpha = own || (recent && end <= 2000) ? 0.9 : end <= 100 ? 0.55 : 0.35;
       pen.beginPath();
       pen.moveTo(this.left(sources[row]), this.top(sources[row]));
       pen.lineTo(this.left(targets[row]), this.top(targets[row]));

@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.patheffects import withStroke
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 
 from naadsm_des.core.events import Infection
 from naadsm_des.core.outbreak import Outbreak
@@ -28,9 +29,8 @@ _RISKS = (  # the highest share of runs in each class
     (0.50, "25–50%", "#8E2268"),
     (1.00, "Over 50%", "#35114F"),
 )
-_MOST_NAMED = 30
+_MOST_NAMED, _MOST_RINGED = 30, 1000
 _SIZE = (WIDTH, 5.4)
-_HALO = [withStroke(linewidth=2.5, foreground="white")]
 
 
 def plot_risk_map(results: Runs, *, ax: Axes | None = None) -> Axes:
@@ -42,8 +42,9 @@ def plot_risk_map(results: Runs, *, ax: Axes | None = None) -> Axes:
         size, grey = _frame(ax, space, bounds, population_of(results).id), STATE_COLOURS[State.SUSCEPTIBLE]
         _dots(ax, space, risk == 0, grey, 0.8 * size)
         entries, lowest = {"Never": dot(grey)}, 0.0
+        bold = max(size, min(3.0, 120 / math.sqrt(np.count_nonzero(risk) + 1)))  # a few must show among a million
         for highest, name, colour in _RISKS:
-            _dots(ax, space, (lowest < risk) & (risk <= highest), colour, size)
+            _dots(ax, space, (lowest < risk) & (risk <= highest), colour, bold)
             entries[name], lowest = dot(colour), highest
         if (initial == 1).any():
             _dots(ax, space, initial == 1, "white", max(1.5 * size, 9), marker="*", edge=INK)
@@ -63,12 +64,17 @@ def plot_map(outbreak: Outbreak, day: int | None = None, *, ax: Axes | None = No
             if (chosen := states == state).any():
                 marker = {State.DESTROYED: "s", State.DEAD: "D"}.get(state, "o")
                 active = state in INFECTED
-                shown = max(1.3 * size, min(2.5 * size, 5.5)) if active else size * (0.9 if state else 0.8)
+                shown = (
+                    max(1.3 * size, min(2.5 * size, 5.5, 200 / math.sqrt(chosen.sum())))
+                    if active
+                    else size * (0.9 if state else 0.8)
+                )
                 edge = INK if active and shown > 3 else "none"
                 _dots(ax, space, chosen, STATE_COLOURS[state], shown, marker, edge, 5 if active else 2 + bool(state))
                 entries.append((capital(spaced(state.label)), dot(STATE_COLOURS[state], marker, 6, edge)))
         detected = [found.unit for found in first_detections(outbreak) if found.day <= day]
-        if detected := [unit for unit in detected if states[unit] != State.DESTROYED]:
+        detected = [unit for unit in detected if states[unit] != State.DESTROYED]
+        if 0 < len(detected) <= _MOST_RINGED:
             _dots(ax, space, detected, "none", max(2 * size, min(4 * size, 9.5)), edge=INK, zorder=6)
             entries.append(("Detected", dot("none", size=8, edge=INK)))
         if links := [
@@ -92,21 +98,23 @@ def plot_map(outbreak: Outbreak, day: int | None = None, *, ax: Axes | None = No
 def _frame(ax: Axes, space: Space, bounds: tuple[float, ...], ids: np.ndarray) -> float:
     """Make the axes a map with a scale bar. Returns a dot size that suits the number of units in view."""
     west, south, east, north = bounds
-    width, height = max(east - west, north - south), max(north - south, 0.6 * (east - west))
-    west, south = (west + east - width) / 2, (south + north - height) / 2 - 0.05 * height
-    ax.set(xlim=(west, west + width), ylim=(south, south + 1.05 * height), xticks=[], yticks=[], aspect="equal")
-    ax.set_anchor("NW")
+    width, height = max(east - west, north - south), north - south
+    # The view widens from the bounds to fill the axes, which matplotlib allows only while the limits are not fixed.
+    ax.update_datalim([(west, south - 0.05 * height), (east, north)])
+    ax.set_xlim(west, east, auto=None)
+    ax.set_ylim(south - 0.05 * height, north, auto=None)
+    ax.set(xticks=[], yticks=[], aspect="equal", adjustable="datalim")
     ax.spines[:].set(visible=True, color=RULE)
     power = 10 ** math.floor(math.log10(width / 4))
     km = max(step * power for step in (1, 2, 5) if step * power <= width / 4 * (1 + 1e-9))
-    start, level = west + 0.03 * width, south + 0.035 * height
-    ax.plot([start, start + km], [level] * 2, color=INK, lw=2, solid_capstyle="butt", zorder=8, path_effects=_HALO)
-    backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
-    ax.text(start + km + 0.015 * width, level, f"{km:,g} km", va="center", size=8.5, color=INK, zorder=8, bbox=backing)
+    style = {"color": INK, "fontproperties": FontProperties(size=8.5), "label_top": True, "pad": 0.4, "borderpad": 0.4}
+    bar = AnchoredSizeBar(ax.transData, km, f"{km:,g} km", "lower left", size_vertical=width / 400, zorder=8, **style)
+    bar.patch.set(linewidth=0, alpha=0.8)
+    ax.add_artist(bar)
     for unit in range(len(ids)) if len(ids) <= _MOST_NAMED else ():
         place: dict[str, Any] = {"xytext": (0, 10), "textcoords": "offset points", "ha": "center", "zorder": 7}
         ax.annotate(label(ids[unit], 16), (space.x[unit], space.y[unit]), fontsize=8, color=INK, **place)
-    in_view = (abs(space.x - west - width / 2) < width / 2) & (abs(space.y - south - height / 2) < height / 2)
+    in_view = (abs(space.x - (west + east) / 2) < width / 2) & (abs(space.y - (south + north) / 2) < width / 2)
     return float(np.clip(170 / math.sqrt(in_view.sum() + 1), 0.7, 8))
 
 
@@ -114,5 +122,7 @@ def _dots(
     ax: Axes, space: Space, units: Any, colour: str, size: float, marker: str = "o", edge: str = "none", zorder: int = 2
 ) -> None:
     x, y = space.x[units], space.y[units]
-    (line,) = ax.plot(x, y, linestyle="", marker=marker, markersize=size, zorder=zorder, rasterized=len(x) > 300)
+    line = ax.add_line(
+        Line2D(x, y, linestyle="", marker=marker, markersize=size, zorder=zorder, rasterized=len(x) > 300)
+    )
     line.set(markerfacecolor=colour, markeredgecolor=edge, markeredgewidth=0 if edge == "none" else 0.6)

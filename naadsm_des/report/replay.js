@@ -13,7 +13,7 @@ async function unpacked(element) {
 const units = await unpacked(byId("units-data"));
 const map = new UnitMap(byId("map"), units), slider = byId("day"), tooltip = byId("tooltip");
 const tabs = [...document.getElementsByName("run")], states = new Uint8Array(units.x.length), loaded = new Map();
-let run, counters = [], chosen = -1, timer = null, drag = null, frame = null;
+let run, ringHint, counters = [], chosen = -1, timer = null, drag = null, frame = null;
 
 async function chooseRun(keepPlace) {
   const wanted = () => byId("strategy").selectedIndex * tabs.length + tabs.findIndex((tab) => tab.checked);
@@ -26,7 +26,7 @@ async function chooseRun(keepPlace) {
   slider.max = run.lastDay;
   if (!keepPlace) {
     const [days] = run.links;
-    slider.value = days[Math.floor(0.7 * days.length)] ?? run.infected.lastIndexOf(run.peak) + 1;
+    slider.value = days[Math.floor(0.75 * days.length)] ?? run.infected.lastIndexOf(run.peak) + 1;
     map.fit(run.bounds);
   }
   byId("run-summary").textContent = run.summary;
@@ -48,7 +48,7 @@ function buildLegend() {
     pen.fillStyle = state.colour;
     mark(pen, state, 8, 8, 5.5);
   }));
-  if (run.detections[0].length) entry("Detected", (pen) => { ring(pen, 8, 8, 7); pen.stroke(); });
+  ringHint = run.detections[0].length && entry("Detected", (pen) => { ring(pen, 8, 8, 7); pen.stroke(); });
   if (run.links[0].length) entry("Transmission", (pen) => { pen.lineWidth = 1.3; pen.stroke(new Path2D("M1 13 L15 3")); });
   run.zones.forEach((zone, level) => zone.areas.length && entry(`Zone: ${zone.name}`, (pen) => {
     pen.fillStyle = pen.strokeStyle = units.zoneColour;
@@ -70,6 +70,7 @@ function show() {
     drawScale();
     describe(day);
     counters.forEach((counter, state) => { if (counter) counter.textContent = whole(run.counts[day - 1][state]); });
+    if (ringHint) ringHint.textContent = map.marksDetected ? "" : "zoom in";
     byId("day-label").textContent = `Day ${day} of ${run.lastDay}`;
   });
 }

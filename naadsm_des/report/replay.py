@@ -22,16 +22,16 @@ from naadsm_des.results.event_rows import Words
 if TYPE_CHECKING:
     from naadsm_des.results.results import Results
 
-MOST_BYSTANDERS = 200_000  # units to which nothing happens; of more, only some are drawn
+MOST_BYSTANDERS = 100_000  # units to which nothing happens: so many are drawn near the outbreak, and so many elsewhere
 _MOST_CORNERS = 250_000  # in one zone's outlines over a whole run
 _STEP_KM = 0.01  # places are whole numbers of these
 
 
 def chosen_runs(runs: pd.DataFrame) -> dict[str, int]:
     """The runs at the median and the 95th percentile of units infected; ties go by length."""
-    ranked = runs.sort_values(["units_infected", "last_day", "run"]).run.tolist()
-    typical, severe = ranked[(len(ranked) - 1) // 2], ranked[-(-95 * len(ranked) // 100) - 1]
-    return {"The run": typical} if typical == severe else {"Typical run": typical, "Severe run": severe}
+    ranked = runs.sort_values(["units_infected", "last_day", "run"])[["run", "units_infected", "last_day"]]
+    typical, severe = ranked.to_numpy()[[(len(runs) - 1) // 2, -(-95 * len(runs) // 100) - 1]].tolist()
+    return {"Typical run": typical[0]} | ({} if typical[1:] == severe[1:] else {"Severe run": severe[0]})
 
 
 @frozen
@@ -96,10 +96,10 @@ def _notes(outbreak: Outbreak) -> Iterator[tuple[e.Event, str]]:
 
 def _summary(outbreak: Outbreak) -> str:
     spread = sum(case.cause != e.INITIAL for case in outbreak.of(e.Infection))
-    found = first_detections(outbreak)
+    found, extent = first_detections(outbreak), f"spread to {counted(spread, 'unit')}" if spread else "did not spread"
     detected = f"first detected on day {found[0].day}" if found else "never detected"
     ended = "cut off by the day limit" if outbreak.ending == "day_limit" else "ended"
-    return f"Run {outbreak.run}: spread to {counted(spread, 'unit')}, {detected}, {ended} on day {outbreak.last_day}."
+    return f"Run {outbreak.run}: {extent}, {detected}, {ended} on day {outbreak.last_day}."
 
 
 def _areas(outbreak: Outbreak, zone: int) -> list[list[int]]:
@@ -138,8 +138,13 @@ def bundle(results: "Results", recordings: Sequence[Recording]) -> dict[str, Any
     for recording in recordings:
         for name, table in recording.tables.items():
             drawn[table[1:] if name == "links" else table[1]] |= name != "entries"
-    bystanders = np.flatnonzero(~drawn)
-    drawn[np.random.default_rng(0).permutation(bystanders)[:MOST_BYSTANDERS]] = True
+    bystanders = np.random.default_rng(0).permutation(np.flatnonzero(~drawn))
+    x, y, elsewhere = space.x[bystanders] / _STEP_KM, space.y[bystanders] / _STEP_KM, np.ones(len(bystanders), bool)
+    for west, south, east, north in (recording.facts["bounds"] for recording in recordings):
+        reach = max(east - west, north - south)  # a view is wider than its bounds
+        elsewhere &= (abs(x - (west + east) / 2) > reach) | (abs(y - (south + north) / 2) > reach)
+    for group in (bystanders[elsewhere], bystanders[~elsewhere]):
+        drawn[group[:MOST_BYSTANDERS]] = True
     place = drawn.cumsum() - 1
 
     def renumbered(name: str, table: np.ndarray) -> list[list[int]]:

@@ -38,14 +38,21 @@ def picture(plot: Callable[..., Any], *arguments: Any, caption: str = "", **opti
 
 
 def of_runs(results: "Results") -> dict[str, list[Picture]]:
-    """By heading. Control that never happened gets no figure."""
+    """By heading. Figures that would be empty are left out."""
     runs = results.runs
     several, window = len(runs) > 1, 7 if runs.last_day.median() >= 28 else 1
     medians = "Lines are medians. A run that has ended adds nothing more." * several
     counting = "Infections leave out the initial cases. Detections include them, and any false positives."
     colours = "Colours show the production type of the infected unit." * bool(runs.units_infected.any())
     queue = "Units still waiting each evening." + " Capacity is the median among runs still going." * several
-    recorded = "Among the runs that recorded it on each day." * several
+    recorded = "Among the runs still going on each day." * several
+    varying = [name for name in ("units_infected", "last_day") if runs[name].nunique() > 1]
+    course = [picture(bars.plot_outcome, results, name) for name in varying]
+    if runs.units_infected.any() or runs.units_detected.any():
+        course[:0] = [
+            picture(curves.plot_epidemic_curves, results, window=window, caption=medians),
+            picture(curves.plot_epidemic_curves, results, cumulative=True, caption=counting),
+        ]
     acts = {
         "units_destroyed": bars.plot_destructions,
         "units_vaccinated": bars.plot_vaccinations,
@@ -54,11 +61,7 @@ def of_runs(results: "Results") -> dict[str, list[Picture]]:
     teams, measures = names_in(results, "teams", ["team"]), names_in(results, "measures", ["measure"])
     heading = "Other measures" + f": the first {_MOST_MEASURES} of {len(measures)}" * (len(measures) > _MOST_MEASURES)
     sections = {
-        "The course of the outbreak": [
-            picture(curves.plot_epidemic_curves, results, window=window, caption=medians),
-            picture(curves.plot_epidemic_curves, results, cumulative=True, caption=counting),
-            *(picture(bars.plot_outcome, results, name) for name in ("units_infected", "last_day") if several),
-        ],
+        "The course of the outbreak": course,
         "How it spread and was found": [
             picture(maps.plot_risk_map, results, caption="The share of runs in which the disease spread to each unit."),
             picture(bars.plot_infections, results, caption=colours),

@@ -10,11 +10,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from naadsm_des.core.events import Infection, StateChange, Vaccination
+from naadsm_des.core.events import INITIAL, Infection, StateChange, Vaccination
 from naadsm_des.core.outbreak import Outbreak
 from naadsm_des.core.states import State
 from naadsm_des.errors import InputError
-from naadsm_des.report.drawing import WIDTH, days_on, dot, key, label, panel, rows_on, say_nothing_to_show
+from naadsm_des.report.drawing import WIDTH, days_on, dot, key, label, nothing_to_show, panel, rows_on
 from naadsm_des.report.history import first_detections, one_run
 from naadsm_des.report.palette import INK, STATE_COLOURS, category
 from naadsm_des.report.words import capital, spaced
@@ -40,13 +40,13 @@ def plot_states(outbreak: Outbreak, units: Iterable[object] | None = None, *, ax
     rows = {unit: row for row, unit in enumerate(dict.fromkeys(chosen))}
     if len(rows) > _MOST_ROWS:
         raise InputError(f"a state chart has room for {_MOST_ROWS} units, not {len(rows):,}: choose fewer")
+    if not rows:
+        return nothing_to_show(ax, title, "No unit was infected." if units is None else "No unit was chosen.")
     states = np.zeros((len(rows), outbreak.last_day), np.int8)
     for change in outbreak.of(StateChange):
         if change.unit in rows:
             states[rows[change.unit], change.day - 1 :] = change.state
-    with panel(ax, title, "", (1.3 * WIDTH, 1.5 + min(0.24, 6.5 / max(len(rows), 1) + 0.02) * len(rows))) as ax:
-        if not rows:
-            return say_nothing_to_show(ax, "No unit was infected.")
+    with panel(ax, title, "", (1.3 * WIDTH, 1.5 + min(0.24, 6.5 / len(rows) + 0.02) * len(rows))) as ax:
         colours, days = ListedColormap(list(STATE_COLOURS.values())), np.arange(outbreak.last_day + 1) + 0.5
         edges: dict[str, Any] = {"edgecolors": "white", "linewidth": 0.4} if outbreak.last_day <= 70 else {}
         ax.pcolormesh(days, np.arange(len(rows) + 1) - 0.5, states, cmap=colours, vmin=-0.5, vmax=7.5, **edges)
@@ -67,16 +67,16 @@ def plot_states(outbreak: Outbreak, units: Iterable[object] | None = None, *, ax
 
 def plot_tree(outbreak: Outbreak, *, ax: Axes | None = None) -> Axes:
     """Who infected whom: a dot for each infection on its day, joined to its source and coloured by its route."""
-    cases = one_run(outbreak).of(Infection)
+    cases, title = one_run(outbreak).of(Infection), f"Run {outbreak.run}: who infected whom"
+    if not cases:
+        return nothing_to_show(ax, title, "No unit was infected.")
     parents = _parents(cases)
     rows, named = _rows(parents), len(cases) <= _MOST_NAMED
     size = (WIDTH, max(2.6, 1.3 + 0.19 * len(cases)) if named else 5.4)
-    with panel(ax, f"Run {outbreak.run}: who infected whom", "x", size) as ax:
-        if not cases:
-            return say_nothing_to_show(ax, "No unit was infected.")
+    with panel(ax, title, "x", size) as ax:
         routes = [route for route, _ in Counter(case.cause for case in cases).most_common()]
-        spread = sorted(route for route in routes if route != "initial")
-        colours = {"initial": INK} | {route: category(number) for number, route in enumerate(spread)}
+        spread = sorted(route for route in routes if route != INITIAL)
+        colours = {INITIAL: INK} | {route: category(number) for number, route in enumerate(spread)}
         days, weight = np.array([case.day for case in cases]), float(np.clip(12 / len(cases) ** 0.5, 0.25, 1.3))
         links = [(child, parent) for child, parent in enumerate(parents) if parent is not None]
         stems = [[(days[parent], rows[parent]), (days[parent], rows[child])] for child, parent in links]
@@ -94,7 +94,7 @@ def plot_tree(outbreak: Outbreak, *, ax: Axes | None = None) -> Axes:
             rows_on(ax, [label(outbreak.scenario.population.id[unit], 18) for unit in in_order])
         ax.set_ylim(1.02 * len(cases) - 0.4, -0.6 - 0.02 * len(cases))
         days_on(ax, 0, days.max() * 1.03 + 0.5)
-        names = {"initial": "Initial case"} | {route: label(capital(spaced(route)), 24) for route in spread}
+        names = {INITIAL: "Initial case"} | {route: label(capital(spaced(route)), 24) for route in spread}
         key(ax, [(name, dot(colours[route])) for route, name in names.items() if route in routes], room=62)
     return ax
 

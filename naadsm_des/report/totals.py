@@ -114,30 +114,32 @@ def daily_percentiles(
     column: str,
     only: tuple[str, str] | None = None,
     window: int = 1,
-    only_present: bool = False,
+    while_running: bool = False,
 ) -> pd.DataFrame:
     """A row per day and a column per percentile, over the rows in which the column `only[0]` is `only[1]`.
 
-    Values are summed over the last `window` days. A run without a row for a day counts as 0, unless `only_present`.
+    A run without a row for a day counts as 0: on all days, with sums over the last `window`, or only `while_running`.
     """
     runs = runs_of(results)
     days = int(runs.last_day.max())
+    every_day = np.arange(1, days + 1)
 
     def frequencies() -> Iterator[pd.Series]:
-        unseen = len(runs)
+        unseen = len(runs) - np.sort(runs.last_day).searchsorted(every_day) if while_running else len(runs)
         for rows in batches(results, table, ["run", "day", column, *(only[:1] if only else ())]):
             rows = rows[rows[only[0]] == only[1]] if only else rows
-            day, values = np.maximum(rows.day.to_numpy(int), 1), _few_distinct(rows[column].to_numpy(float))
-            if only_present:
-                yield _frequencies(day, values)
-                continue
-            numbers, run = np.unique(rows.run.to_numpy(), return_inverse=True)
-            unseen -= len(numbers)
-            yield from _filled_in(run, day, values, days, window)
-        if unseen and not only_present:
-            yield _frequencies(np.arange(1, days + 1), np.zeros(days)) * unseen
+            values = rows[column].groupby([rows.run, rows.day.clip(lower=1)]).sum()
+            run, day = (values.index.get_level_values(level).to_numpy(int) for level in (0, 1))
+            if while_running:
+                unseen -= np.bincount(day - 1, minlength=days)
+                yield _frequencies(day, _few_distinct(values.to_numpy(float)))
+            else:
+                numbers, run = np.unique(run, return_inverse=True)
+                unseen -= len(numbers)
+                yield from _filled_in(run, day, values.to_numpy(float), days, window)
+        yield _frequencies(every_day, np.zeros(days)) * unseen
 
-    return _percentiles(_summed(frequencies())).reindex(range(1, days + 1))
+    return _percentiles(_summed(frequencies()))
 
 
 def _filled_in(run: np.ndarray, day: np.ndarray, values: np.ndarray, days: int, window: int) -> Iterator[pd.Series]:
@@ -151,7 +153,7 @@ def _filled_in(run: np.ndarray, day: np.ndarray, values: np.ndarray, days: int, 
 
 
 def _frequencies(day: np.ndarray, values: np.ndarray) -> pd.Series:
-    return pd.DataFrame({"day": day, "value": values}).value_counts(sort=False)
+    return pd.DataFrame({"day": day, "value": values}).groupby(["day", "value"]).size()
 
 
 def _few_distinct(values: np.ndarray) -> np.ndarray:
@@ -162,8 +164,6 @@ def _few_distinct(values: np.ndarray) -> np.ndarray:
 
 def _percentiles(frequencies: pd.Series) -> pd.DataFrame:
     """What `numpy.percentile` would give for each day's values, from their sorted frequencies."""
-    if frequencies.empty:
-        return pd.DataFrame(columns=PERCENTILES, dtype=float)
     sizes = frequencies.groupby(level=0).sum()
     values, ends = frequencies.index.get_level_values(1).to_numpy(), frequencies.to_numpy().cumsum()
     within = (sizes.to_numpy()[:, None] - 1) * np.array(PERCENTILES) / 100

@@ -43,12 +43,12 @@ def whole(value: float) -> str:
     return number(value if math.isnan(value) else math.floor(value + 0.5))
 
 
-def short_number(value: float) -> str:
-    """For axes and cells, where there is little room."""
+def short_number(value: float, largest: float = 0) -> str:
+    """For axes and cells, where there is little room. Thousands are shortened if the `largest` needs it."""
     for limit, letter in ((1e12, "tn"), (1e9, "bn"), (1e6, "M")):
         if abs(value) >= limit * 0.9995:
             return number(value / limit) + letter
-    return number(value / 1e3) + "k" if abs(value) >= 1e4 else number(value)
+    return number(value / 1e3) + "k" if abs(value) >= 1e3 and max(abs(value), largest) >= 1e5 else number(value)
 
 
 def percent(share: float) -> str:
