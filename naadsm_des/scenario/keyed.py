@@ -2,18 +2,24 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from difflib import SequenceMatcher
 from functools import partial
 from itertools import product
-from typing import Any, get_origin
+from typing import Any, get_args, get_origin
 
 import attrs
 
 from naadsm_des.errors import suggestion
+from naadsm_des.scenario.distributions import DISTRIBUTIONS, Distribution
 from naadsm_des.scenario.parameters import ByName, ByPair, ByType, ByZone
 from naadsm_des.scenario.scalars import position, positions_of
 from naadsm_des.scenario.slots import SettingsError, Slot, gather, is_distribution, name_key, shown
 
 Choice = tuple[int | None, ...]  # a position among the names, or two for a pair; None is all of them
+
+
+def _lacks_its_name(block: Mapping[str, Any]) -> bool:
+    return any(block and set(block) <= set(attrs.fields_dict(kind)) for kind in DISTRIBUTIONS.values())  # type: ignore[arg-type]
 
 
 @attrs.frozen
@@ -49,6 +55,13 @@ class Keyed:
     def _given(self, hint: Any, raw: Any, slot: Slot) -> tuple[dict[Any, Any], list[Any]]:
         """The value of each target that `raw` covers, and its value for all others if it has one."""
         split = self._is_split(hint, raw)
+        if (
+            split
+            and Distribution in (hint, *get_args(hint))
+            and _lacks_its_name(raw)
+            and not any(map(self._knows, raw))
+        ):
+            slot.fail("these look like the parameters of a distribution: add `distribution: NAME`")
         block = raw if split else {"default": raw}
         slots = {key: slot / key if split else slot for key in block}
         steps = {("key", key): partial(self._choice, key, slots[key]) for key in block}
@@ -73,8 +86,16 @@ class Keyed:
         if not isinstance(inner, type) or any(map(self._knows, keys)):
             return True
         if issubclass(inner, ByName):
-            return not any(map(attrs.evolve(self, kind=inner)._knows, keys))
+            within = attrs.evolve(self, kind=inner)
+            return not any(map(within._knows, keys)) and self._likeness(keys) >= within._likeness(keys)
         return not (attrs.has(inner) and "default" not in raw and set(keys) & set(attrs.fields_dict(inner)))
+
+    def _likeness(self, keys: list[Any]) -> float:
+        """How near misspelt keys come to any of the names."""
+        pairs = product(keys[:10], self.names)
+        return max(
+            (SequenceMatcher(None, name_key(str(key)[:60]), name_key(name)).ratio() for key, name in pairs), default=0
+        )
 
     def _knows(self, key: Any) -> bool:
         if self.kind is ByPair:

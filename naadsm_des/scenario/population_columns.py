@@ -1,6 +1,7 @@
 """Which column of a table is which, and the spellings of states."""
 
 import difflib
+import re
 from collections.abc import Mapping
 
 from naadsm_des.core.states import State
@@ -95,7 +96,8 @@ def _near(field: str, headings: list[str]) -> str | None:
     words = [squeezed(word) for word in SPELLINGS[field][0] if len(word) > 2]
     for heading in headings:
         text = squeezed(heading[:60])
-        similar = difflib.get_close_matches(text, words, 1, 0.85) or squeezed(heading.partition("(")[0]) in words
+        misspelt = difflib.get_close_matches(text, words, 1, 0.85) or sorted(text) in map(sorted, words)
+        similar = misspelt or squeezed(heading.partition("(")[0]) in words
         if text not in KNOWN and (similar or (field == "state" and text in ("diseasestate", "diseasestatus"))):
             return heading
     return None
@@ -109,7 +111,9 @@ def _holding_states(table: Table, headings: list[str], warnings: list[str]) -> l
             return False
         values = [cell for cell in table._categories(heading)[0][:200] if cell]
         return bool(values) and not any(
-            len(cell) == 1 or difflib.get_close_matches(squeezed(cell[:60]), _STATES, 1, 0.75) or state_of(cell)
+            re.fullmatch(r".|[-+].*|\d+[.,]\d+", cell)
+            or difflib.get_close_matches(squeezed(cell[:60]), _STATES, 1, 0.75)
+            or state_of(cell)
             for cell in values
         )
 

@@ -62,10 +62,11 @@ def read_parquet(path: Path) -> Table:
 
     table = Table(str(path), row_noun="row")
     with _decoding(path, "Parquet"), parquet.ParquetFile(path) as file:
-        headings = clean_headings(table.name, file.schema_arrow.names)
+        names = [name for name in file.schema_arrow.names if not name.startswith("__index_level_")]  # from pandas
+        headings = clean_headings(table.name, names)
         check_size(table.name, file.metadata.num_rows, len(headings))
         table._extend(dict.fromkeys(headings, ()), ())
-        for batch in file.iter_batches(_BATCH):
+        for batch in file.iter_batches(_BATCH, columns=names):
             columns = {h: list(map(_text, c.to_pylist())) for h, c in zip(headings, batch.columns, strict=True)}
             table._extend(columns, range(len(table) + 1, len(table) + 1 + batch.num_rows))
     return table

@@ -32,6 +32,8 @@ def parse_yaml(text: str, name: str) -> tuple[Any, Lines]:
         return _Builder(text, name).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
+        if "nesting" in (error.problem or ""):  # some parsers notice first
+            raise InputError(f"{name}, line {line}: values are nested more than {DEEPEST} deep.") from error
         begun = error.context_mark.line + 1 if error.context_mark else line
         remedy = "Check the indentation, and put quotes round text that holds a colon"
         if "\t" in "".join(text.split("\n")[line - 1 : line]):

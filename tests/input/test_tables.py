@@ -1,0 +1,261 @@
+"""An ordinary file gives exactly what a clean one gives."""
+
+import csv
+import datetime
+import subprocess
+import sys
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from input_files import EXPECTED, HEADINGS, ROWS, as_text, contents, herd, herds, read, refusal, write
+
+from naadsm_des import load_population
+from naadsm_des.scenario import table as tables
+from naadsm_des.scenario.table import read_table
+
+CLEAN = as_text([HEADINGS, *ROWS])
+
+
+def changed(separator=",", **replacements):
+    """The clean file, with some columns written another way."""
+    columns = dict(zip(HEADINGS, zip(*ROWS, strict=True), strict=True)) | replacements
+    return as_text([columns, *zip(*columns.values(), strict=True)], separator)
+
+
+COMMAS = {"latitude": ["43,008", "43,012", "43,5"], "longitude": ["-97,125", "-96,988", "-96,5"]}
+FORMS = {
+    "clean": CLEAN,
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")},
+    "windows line ends": CLEAN.replace("\n", "\r\n"),
+    "mac line ends": CLEAN.replace("\n", "\r"),
+    "doubled line ends": CLEAN.replace("\n", "\r\r\n"),
+    "no last line end": CLEAN.rstrip(),
+    "ctrl-z": CLEAN + "\x1a",
+    "tabs": changed("\t"),
+    "bars": changed("|"),
+    "semicolons": changed(";"),
+    "semicolons and decimal commas": changed(";", **COMMAS),
+    "tabs and decimal commas": changed("\t", **COMMAS),
+    "quoted decimal commas": changed(**COMMAS),
+    "sep line": "sep=;\r\n" + changed(";"),
+    "sep line with a rare separator": '\ufeff"sep=~"\n' + changed("~"),
+    "titles": "Farms; by size, 2024\n\nSource: census,,,,,,,\n" + CLEAN,
+    "titles and semicolons": "Farms, by size, type, place, state\n" + changed(";", **COMMAS),
+    "empty rows": "\n\n" + CLEAN.replace("\n", "\n,,,,,,,\n \n\n"),
+    "trailing separators": CLEAN.replace("\n", ",,\n"),
+    "trailing separators on rows only": CLEAN.replace("\n", ",\n").replace(",\n", "\n", 1),
+    "leading empty column": as_text([["", *row] for row in (HEADINGS, *ROWS)]),
+    "short rows": CLEAN.replace(",,\n", "\n"),
+    "spaces": as_text([[f" {cell}\xa0" for cell in row] for row in (HEADINGS, *ROWS)]),
+    "spaces round quotes": CLEAN.replace(',"Pigs', ', "Pigs').replace('",80', '" ,80'),
+    "all quoted": as_text([HEADINGS, *ROWS], quoting=csv.QUOTE_ALL),
+    "reversed columns": as_text([row[::-1] for row in (HEADINGS, *ROWS)]),
+    "capitals": CLEAN.replace(",".join(HEADINGS), ",".join(HEADINGS).upper()),
+    "thousands by commas": changed(size=["1,200", "80", "15,250"]),
+    "thousands by points": changed(";", size=["1.200", "80", "15.250"], **COMMAS),
+    "thousands by spaces": changed(size=["1 200", "80", "15\u202f250"]),
+    "thousands by apostrophes": changed(";", size=["1'200", "80", "15’250"]),
+    "decimal sizes": changed(size=["1200.0", "80.000", "1.525E+04"]),
+    "true minus signs": changed(longitude=["−97.125", "−96.988", "−96.5"]),
+    "unspecified days": changed(days_in_state=["2", "-1", "NA"], days_left_in_state=["0", "-1", "3"]),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_forms_of_text(tmp_path, form):
+    assert contents(read(tmp_path, FORMS[form], "my farms.v1.2.TXT")) == EXPECTED
+
+
+def typed_rows():
+    return [
+        [*row[:2], int(row[2]), *map(float, row[3:5]), row[5], *(int(n) if n else None for n in row[6:])]
+        for row in ROWS
+    ]
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def test_every_kind_of_source_gives_the_same(tmp_path):
+    frame = pd.DataFrame(typed_rows(), columns=HEADINGS)
+    frame.to_parquet(tmp_path / "a.parquet")
+    frame.set_index("id").to_parquet(tmp_path / "b.parquet")
+    frame.set_axis([5, 1, 9]).to_parquet(tmp_path / "c.parquet")
+    book = workbook(
+        tmp_path / "a.xlsx", Notes=[["Read me", "now"], ["a", "b"]], Units=[[], ["Farms"], HEADINGS, *typed_rows()]
+    )
+    xml = write(tmp_path / "a.xml", herds(*(herd(*row) for row in ROWS)))
+    frames = frame, frame.convert_dtypes(), frame.set_index("id"), frame.astype({"production_type": "category"})
+    for source in (*frames, *tmp_path.glob("*.parquet"), book, str(xml)):
+        population = load_population(source)
+        assert (contents(population), population.warnings) == (EXPECTED, ())
+
+
+def test_workbook_faults_name_sheet_and_row(tmp_path):
+    rows = [[], [], [None, *HEADINGS[:5]], [None, 7, "Pigs", 0, 43, -97]]
+    assert "sheet 'Units', row 4: size 0" in refusal(load_population, workbook(tmp_path / "a.xlsx", Units=rows))
+
+
+def test_workbook_warns_of_what_it_leaves_out(tmp_path):
+    rows = [HEADINGS[:6], [7, "Pigs", 5, 43, -97, "#N/A"]]
+    population = load_population(workbook(tmp_path / "a.xlsx", North=rows, South=rows))
+    assert population.id.tolist() == ["7"]
+    assert "such as F2" in population.warnings[0]
+    assert "not 'South'" in population.warnings[1]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1252", ["Bœuf", "Cerdo ibérico", "Mastgeflügel"]),
+        ("cp1251", ["Крупный рогатый скот", "Свиньи", "Овцы и козы"]),
+        ("cp1250", ["Bydło mleczne", "Świnie", "Gęsi", "Źrebięta"]),
+        ("cp932", ["乳用牛の農場", "ぶたの農場", "ブロイラー"]),
+    ],
+)
+def test_a_code_page_is_guessed_aloud_or_stated(tmp_path, encoding, names):
+    data = as_text([["type", "size", "lat", "lon"], *([name, 1, 43, 20] for name in names)]).encode(encoding)
+    guessed, stated = read(tmp_path, data), read(tmp_path, data, encoding=encoding)
+    assert guessed.types == stated.types == tuple(names)
+    assert f"line 2: the file is not UTF-8, so it was read as code page {encoding[2:]}" in guessed.warnings[0]
+    assert stated.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "this is empty"),
+        (",".join(HEADINGS), "there are no units"),
+        (as_text(ROWS), "line 1: this row holds values"),
+        (bytes(range(256)) * 2 + bytes(50), "not a text file"),
+        (CLEAN.encode().replace(b"TX", b"T\xff"), "line 3: this is not valid UTF-8"),
+        (CLEAN.encode("utf-16")[:-1], "not valid UTF-16"),
+        (CLEAN.replace("TX", "T\0"), "line 3: id holds a NUL"),
+        (CLEAN.replace("007", '"007'), "line 2: a cell here does not end"),
+        (CLEAN + '"open,Pigs,1,43,-97\n', "line 5: a cell here does not end"),
+        (CLEAN.replace("15250", "15,250"), "line 4: this has more cells than the 8 headings"),
+        (CLEAN.replace("days_in_state", "size"), "more than one column is headed 'size'"),
+        (b"PK\3\4 broken", "cannot be read as an xlsx workbook"),
+        (b"PAR1 broken", "cannot be read as Parquet"),
+        ("," * 2000 + "size,lat\n", "over 1,000 columns"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and value.count(",") < 2 else "",
+)
+def test_unreadable_files(tmp_path, content, message):
+    assert message in refusal(read, tmp_path, content)
+
+
+def test_wrong_sources(tmp_path):
+    write(tmp_path / "units.csv", CLEAN)
+    assert "no such file. Did you mean 'units.csv'?" in refusal(load_population, tmp_path / "unit.csv")
+    assert "this is a folder" in refusal(load_population, tmp_path)
+    assert "not a list" in refusal(load_population, [1])
+    assert "'rot13' is not an encoding" in refusal(load_population, tmp_path / "units.csv", encoding="rot13")
+
+
+def test_lines_are_counted_past_titles_gaps_and_cells_of_several_lines(tmp_path):
+    rows = "".join(f"{n},{n}\n" for n in range(5000))
+    table = read_table(write(tmp_path / "t.csv", f'sep=,\nTitle\n\na,b\n"x\r\ny",1\n\n{rows}\nlast,1\n'))
+    assert (table.headings, len(table), table.text("a")[0]) == (["a", "b"], 5002, "x\r\ny")
+    assert [table.place(row).rpartition(" ")[2] for row in (0, 1, 5000, 5001)] == ["5", "8", "5007", "5009"]
+
+
+def test_find_and_unknown_headings(tmp_path):
+    table = read_table(write(tmp_path / "t.csv", "Source ID;Día\n1;2\n"))
+    assert [table.find("from", "source_id"), table.find("dia"), table.find("to")] == ["Source ID", "Día", None]
+    assert "Did you mean 'Source ID'?" in refusal(table.text, "source")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ('a,b\n"1,234",x\n5,y', [1234, 5]),
+        ('a,b\n"1,23,456",x\n1.234,y', [123456, 1.234]),
+        ("a;b\n1,234;x\n0,5;y", [1.234, 0.5]),
+        ("a;b\n1.234;2,5\n7;1", [1234, 7]),
+        ("a;b\n1.234;2.5\n7;1", [1.234, 7]),
+        ("a\tb\n1.234.567,5\tx\n\ty", [1234567.5, np.nan]),
+    ],
+)
+def test_separators_that_the_file_settles(tmp_path, text, expected):
+    table = read_table(write(tmp_path / "t.csv", text))
+    np.testing.assert_array_equal(table.numbers("a"), expected)
+    table.write(tmp_path / "again.csv")
+    np.testing.assert_array_equal(read_table(tmp_path / "again.csv").numbers("a"), expected)
+
+
+@pytest.mark.parametrize("cell", ["1.234", "1,234"])
+def test_ambiguous_separators_are_refused(tmp_path, cell):
+    table = read_table(write(tmp_path / "t.csv", f"a;b\n5;x\n{cell};y"))
+    assert f"line 3: a '{cell}' could have decimals or thousands" in refusal(table.numbers, "a")
+
+
+@pytest.mark.parametrize("cell", ["inf", "1e999", "1_000", "0x10", "12 34", "1.2.3", "5%", "1,5"])
+def test_what_is_not_a_number(tmp_path, cell):
+    table = read_table(write(tmp_path / "t.csv", f'a,b\n0.5,x\n2.5,x\n"{cell}",y'))
+    assert f"line 4: a '{cell}' is not a number" in refusal(table.numbers, "a")
+
+
+def dates(folder, *cells):
+    return read_table(write(folder / "t.csv", as_text([["on", "n"], *([cell, 1] for cell in cells)]))).dates("on")
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ("2024-02-01", "2024/3/14"),
+        ("2024-02-01T09:30:00Z", "2024-03-14 23:59"),
+        ("20240201", "14.03.2024"),
+        ("01/02/2024", "14/03/2024"),
+        ("2/1/2024 9:30 PM", "3/14/2024"),
+        ("1-Feb-2024", "March 14th, 2024"),
+    ],
+)
+def test_dates(tmp_path, cells):
+    assert dates(tmp_path, *cells, "").tolist() == [datetime.date(2024, 2, 1), datetime.date(2024, 3, 14), None]
+
+
+def test_dates_with_types(tmp_path):
+    book = workbook(tmp_path / "a.xlsx", Moves=[["on", "n"], [datetime.datetime(2024, 2, 1, 9), 1]])
+    for source in (book, pd.DataFrame({"on": pd.to_datetime(["2024-02-01"])})):
+        assert read_table(source).dates("on").tolist() == [datetime.date(2024, 2, 1)]
+
+
+def test_doubtful_dates_are_refused(tmp_path):
+    assert "line 3: on '01/02/2024' could have the day" in refusal(dates, tmp_path, "03/03/2024", "01/02/2024")
+    assert "not in the order of the other rows" in refusal(dates, tmp_path, "14/03/2024", "03/14/2024")
+    for cell in ("2023-02-29", "14/03/24", "45418", "soon"):
+        assert f"'{cell}' is not a date" in refusal(dates, tmp_path, cell)
+
+
+def test_too_many_rows(tmp_path, monkeypatch):
+    monkeypatch.setattr(tables, "MOST_ROWS", 2)
+    assert "over 2 rows" in refusal(read, tmp_path, CLEAN)
+
+
+def test_workbooks_that_would_fill_the_memory(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD1048576"] = "id", 1
+    book.save(tmp_path / "far.xlsx")
+    assert "spans 1,048,576 rows by 16,384 columns" in refusal(read_table, tmp_path / "far.xlsx")
+    with zipfile.ZipFile(tmp_path / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/workbook.xml", b" " * 30_000_000)
+    assert "unpacks to 30 MB" in refusal(read_table, tmp_path / "packed.xlsx")
+
+
+def test_text_files_need_no_heavy_library(tmp_path):
+    files = write(tmp_path / "a.csv", CLEAN), write(tmp_path / "a.xml", herds(herd()))
+    code = "import sys, naadsm_des; list(map(naadsm_des.load_population, sys.argv[1:])); print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", code, *files], capture_output=True, text=True, check=True).stdout
+    assert not {"pandas", "pyarrow", "pyproj", "scipy", "charset_normalizer"} & set(modules.split())
