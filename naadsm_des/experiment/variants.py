@@ -10,6 +10,7 @@ import numpy as np
 from naadsm_des.core.process import Process
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.scenario.binding import SettingsError, Slot
+from naadsm_des.scenario.scalars import switch
 from naadsm_des.scenario.scenario import Scenario
 from naadsm_des.scenario.settings import split_key
 
@@ -24,7 +25,7 @@ def changed(scenario: Scenario, changes: Mapping[str, Any], slot: Slot) -> Scena
             (slot / path[0]).fail(f"`{path[0]}` is the same for the whole experiment, so that runs can be paired")
         removals = {path[1]: value} if len(path) == 2 else value if len(path) == 1 else {}
         for process in removals if path[0] == "processes" and isinstance(removals, Mapping) else ():
-            if removals[process] is False and process not in scenario._known(Process):
+            if switch(removals[process]) is False and process not in scenario._known(Process):
                 (slot / "processes" / process).fail(f"unknown process. {suggestion(process, scenario.processes)}")
     try:
         return scenario.changed(changes)
@@ -66,4 +67,5 @@ def cell(value: Any) -> Any:
         return float(f"{value:.12g}")
     if isinstance(value, str | int):
         return value
-    return json.dumps(value, ensure_ascii=False, default=lambda item: getattr(item, "name", None) or str(item))
+    text = json.dumps(value, ensure_ascii=False, default=lambda item: getattr(item, "name", None) or str(item))
+    return text.replace('"', "")

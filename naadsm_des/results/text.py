@@ -51,7 +51,7 @@ def comparison_text(results: ExperimentResults) -> str:
     counts = table.drop_duplicates("strategy")
     rows: list[list[str]] = []
     for outcome, group in table[table.strategy.isin(shown)].groupby("outcome", sort=False):
-        if (group.ties == 1).all() and len(results.strategies) > 1:
+        if (group.ties == 1).all() and (group.runs == runs).all() and len(results.strategies) > 1:
             first = group.iloc[0]
             same = f"median {_number(first['median'])} ({_span(first.p5, first.p95)})"
             rows += [[f"{_title(outcome)}: the same for all in every run; {same}"], [""]]

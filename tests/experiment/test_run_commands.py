@@ -28,7 +28,7 @@ def test_the_summary_shows_what_a_plugin_adds_and_counts_unfinished_runs(tmp_pat
     assert command(f"run ten-units --plugin plugin.py {changes} --runs 21 --seed 4 --out out") == 0
     text, runs = capsys.readouterr().out, pd.read_csv("out/runs.csv")
     assert list(runs.run) == list(range(1, 22))
-    low, median, high = runs.units_infected.quantile([0.05, 0.5, 0.95]).astype(int)
+    low, median, high = runs.units_infected.quantile([0.05, 0.5, 0.95]).round().astype(int)
     assert re.search(rf"Units infected .* {median} +{low} to {high} ", text)
     assert re.search(r"\n  tanker +\d", text)
     assert re.search(r"\n  rounds +6 +6 to 6 +6\n", text)
@@ -91,6 +91,14 @@ def test_an_experiment_file(tmp_path, capsys):
     assert list(pd.read_csv("e-results/comparison.csv").outcome.unique()) == results.outcomes
 
 
+def test_an_outcome_that_some_runs_lack_is_not_called_the_same_in_every_run(capsys):
+    Path("e.yaml").write_text(f"{START}seed: 1\noutcomes: [first_detection_day]\ngrid: {{days: [60, 6]}}")
+    assert command("experiment e.yaml --runs 20") == 0
+    table = open_results("e-results").compare()
+    assert 0 < table.runs[1] < table.runs[0]
+    assert "in every run" not in capsys.readouterr().out
+
+
 @pytest.mark.slow
 def test_a_sensitivity_file(capsys):
     pytest.importorskip("SALib")
@@ -112,6 +120,7 @@ def test_a_sensitivity_file(capsys):
         ("strategies:\n  a:\n    days: 9\n    processes.tracing.delay: 1", "line 6: strategies.a.*'delay_days'"),
         ("strategies:\n  a:\n    processes:\n      tracing:\n        delay_days: -1", "line 7: .*too small"),
         ("strategies:\n  a: {processes.tracng: false}", "line 4: .*Did you mean 'tracing'"),
+        ("strategies:\n  a: {processes: {tracng: off}}", "line 4: .*Did you mean 'tracing'"),
         ("strategies:\n  a: {population: other.csv}", "line 4: .*same for the whole experiment"),
         ("strategies:\n  a: {a..b: 1}", "line 4: .*not a setting's key"),
         ("strategies:\n  a: [1]", "line 4: strategies.a: expected changes"),
