@@ -13,7 +13,7 @@ from naadsm_des.scenario.table import Table
 from naadsm_des.scenario.text import open_text
 
 _END = "</herd>"
-_PIECE = 1 << 17
+_PIECE, _LONGEST_GAP = 1 << 17, 10_000_000
 _SYNONYMS = {  # ADSM's elements, and NAADSM's
     "initial_state": "status",
     "days-in-initial-state": "days-in-status",
@@ -82,6 +82,8 @@ class _Reader:
         """Returns whether the text ends with a herd, as opposed to inside one or inside a comment."""
         self._bytes += feed(self._parser, text, self.table.name, final)
         self.line += text.count("\n")
+        if self._bytes - self._herd_ended > _LONGEST_GAP:
+            self._fail(f"no <herd> ends within {_LONGEST_GAP // 10**6} MB of here. Is this a herd file?")
         tags = dict.fromkeys(tag for row in self._rows for tag in row)
         self.table._extend(
             {tag: [row.get(tag, "") for row in self._rows] for tag in tags}, self._lines[: len(self._rows)]
@@ -91,6 +93,7 @@ class _Reader:
 
     def skip(self, lines: int) -> None:
         """Keep the parser's count of lines in step with text that was read without it."""
+        self._herd_ended = self._bytes + lines
         self.parse("\n" * lines)
 
     def _fail(self, message: str) -> NoReturn:

@@ -12,7 +12,7 @@ from attrs import define, field
 from naadsm_des.errors import InputError
 from naadsm_des.scenario.text import read_text
 
-DEEPEST = 40
+DEEPEST, LONGEST_TAG = 40, 1_000_000
 MOST_SCENARIO_BYTES, MOST_ELEMENTS = 100_000_000, 1_000_000
 _REMEDIES = dict.fromkeys(
     (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN),
@@ -66,6 +66,9 @@ def read_xml(path: Path, warnings: list[str] | None = None) -> Node:
 
 
 def parse_xml(text: str, name: str) -> Node:
+    if long := re.search(f"<[^<]{{{LONGEST_TAG}}}", text):
+        line = text.count("\n", 0, long.start()) + 1
+        raise InputError(f"{name}, line {line}: a tag or text here has over {LONGEST_TAG:,} characters. Shorten it.")
     parser = safe_parser(name)
     stack, elements = [Node("", {}, name, 0)], count(1)
     texts: list[list[str]] = [[]]

@@ -133,7 +133,7 @@ class Binder:
         if isinstance(raw, Mapping) and isinstance(hint, type) and issubclass(hint, Rule):
             if "default" in raw:  # as left by laying a block over a list
                 slot.fail(f"a block cannot be added to a list. Give the whole list: [{{{list(raw)[-1]}: ...}}, ...]")
-            items = [(slot, {name: given}) for name, given in raw.items() if scalars.switch(given) is not False]
+            items = [(slot, {name: given}) for name, given in raw.items() if given is not False]
         elif isinstance(raw, list | tuple | set | frozenset):
             items = [(slot / position, item) for position, item in enumerate(raw)]
         else:

@@ -1,7 +1,7 @@
 """Settings that differ by production type, pair of types, zone or name."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
 from functools import partial
 from itertools import product
@@ -63,13 +63,17 @@ class Keyed:
         ):
             slot.fail("these look like the parameters of a distribution: add `distribution: NAME`")
         block = raw if split else {"default": raw}
-        slots = {key: slot / key if split else slot for key in block}
-        steps = {("key", key): partial(self._choice, key, slots[key]) for key in block}
-        steps |= {("value", key): partial(self.value, hint, block[key], slots[key]) for key in block}
-        found, keys = gather(steps.items()), dict[Choice, Any]()
+
+        def steps() -> Iterator[tuple[Any, Callable[[], Any]]]:
+            for key, value in block.items():
+                here = slot / key if split else slot
+                yield ("key", key), partial(self._choice, key, here)
+                yield ("value", key), partial(self.value, hint, value, here)
+
+        found, keys = gather(steps()), dict[Choice, Any]()
         for key in block:
             if (first := keys.setdefault(found["key", key], key)) != key:
-                slots[key].fail(f"this is the same {self.kind.noun} as {shown(first)}. Keep one")
+                (slot / key).fail(f"this is the same {self.kind.noun} as {shown(first)}. Keep one")
         bound: dict[Any, Any] = {}
         for choice in sorted(keys, key=lambda choice: [end is not None for end in choice]):  # the most exact last
             covered = self._covered(choice)

@@ -104,7 +104,8 @@ def load(
     `population` replaces the one that the file names, and `changes` are as for `Scenario.changed`. `plugins` are
     Python files, modules, classes or rules. `rules` is the NAADSM version, 3 or 4, where the file's is not wanted.
     """
-    path, changes, plugins = locate(source), dict(changes or {}), list(plugins)
+    path, changes = locate(source), dict(changes or {})
+    plugins = [plugins] if isinstance(plugins, str | os.PathLike) else list(plugins)
     warnings: list[str] = []
     files = [] if is_xml(path) else _chain(path, warnings)
     of_units = {key: value for key, value in changes.items() if split_key(str(key))[0] == "population"}

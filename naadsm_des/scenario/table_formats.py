@@ -58,18 +58,34 @@ def read_frame(frame: Any) -> Table:
 
 
 def read_parquet(path: Path) -> Table:
-    from pyarrow import parquet
+    from pyarrow import compute, parquet, types
 
     table = Table(str(path), row_noun="row")
-    with _decoding(path, "Parquet"), parquet.ParquetFile(path) as file:
-        names = [name for name in file.schema_arrow.names if not name.startswith("__index_level_")]  # from pandas
+    with _decoding(path, "Parquet"):
+        metadata = parquet.read_metadata(path)
+        names = [name for name in metadata.schema.to_arrow_schema().names if not name.startswith("__index_level_")]
         headings = clean_headings(table.name, names)
-        check_size(table.name, file.metadata.num_rows, len(headings))
+        check_size(table.name, metadata.num_rows, len(headings))
+        unpacked = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
+        _check_unpacked(path, unpacked)
         table._extend(dict.fromkeys(headings, ()), ())
-        for batch in file.iter_batches(_BATCH, columns=names):
-            columns = {h: list(map(_text, c.to_pylist())) for h, c in zip(headings, batch.columns, strict=True)}
-            table._extend(columns, range(len(table) + 1, len(table) + 1 + batch.num_rows))
+        # Repeated text is stored once, so it is measured before it is copied into every row.
+        with parquet.ParquetFile(path, read_dictionary=names) as file:
+            for batch in file.iter_batches(_BATCH, columns=names):
+                columns = {}
+                for heading, column in zip(headings, batch.columns, strict=True):
+                    if types.is_dictionary(column.type):
+                        lengths = compute.binary_length(column.dictionary).take(column.indices)
+                        _check_unpacked(path, unpacked := unpacked + (compute.sum(lengths).as_py() or 0))
+                        column = column.dictionary_decode()
+                    columns[heading] = list(map(_text, column.to_pylist()))
+                table._extend(columns, range(len(table) + 1, len(table) + 1 + batch.num_rows))
     return table
+
+
+def _check_unpacked(path: Path, size: int) -> None:
+    if size > min(MOST_UNPACKED_BYTES, 2 * 10**7 + MOST_COMPRESSION * path.stat().st_size):
+        raise InputError(f"{path}: this unpacks to {size // 10**6:,} MB or more, which is too much. Save it as CSV.")
 
 
 def read_workbook(path: Path, known: Collection[str]) -> Table:
@@ -112,9 +128,7 @@ def _inspect(path: Path) -> list[str]:
     with zipfile.ZipFile(path) as archive:
         if "xl/workbook.xml" not in archive.namelist():
             raise ValueError("it is another kind of archive")
-        unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked > min(MOST_UNPACKED_BYTES, 10**7 + MOST_COMPRESSION * path.stat().st_size):
-            raise InputError(f"{path}: this unpacks to {unpacked // 10**6:,} MB, which is too much. Save it as CSV.")
+        _check_unpacked(path, sum(member.file_size for member in archive.infolist()))
         for member in archive.infolist():
             width, height, tail = 0, 0, b""
             with archive.open(member) as file:

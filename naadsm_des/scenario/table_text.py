@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterator, Sequence
+from functools import partial
 from itertools import accumulate, islice
 from pathlib import Path
 from typing import TextIO
@@ -16,7 +17,7 @@ from naadsm_des.scenario.text import open_text
 _SEPARATORS = ",;\t|"
 _SEP_LINE = re.compile(r'\ufeff?"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _LINE_END = re.compile(r"\r\n?|\n")
-_BATCH = 2000
+_BATCH, _LONGEST_LINE = 2000, 100_000
 
 
 class _NotStrict(Exception):
@@ -52,14 +53,21 @@ def _fit(sample: str, separator: str, known: Collection[str]) -> tuple[int, int,
     return recognised, sum(len(row) == width > 1 for row in rows[start:]), width
 
 
+def _lines(path: Path, file: TextIO) -> Iterator[str]:
+    for number, line in enumerate(iter(partial(file.readline, _LONGEST_LINE), ""), 1):
+        if len(line) == _LONGEST_LINE:
+            raise InputError(f"{path}, line {number}: this is {_LONGEST_LINE:,} characters or longer. Is it a table?")
+        yield line
+
+
 def _batches(path: Path, file: TextIO, separator: str, strict: bool) -> Iterator[tuple[Rows, Sequence[int]]]:
     """Without `strict`, text may follow a closing quote. No cell may then span lines, lest it swallow rows."""
-    reader = csv.reader(file, delimiter=separator, skipinitialspace=True, strict=strict)
+    reader = csv.reader(_lines(path, file), delimiter=separator, skipinitialspace=True, strict=strict)
     while True:
         first, rows, fault = reader.line_num + 1, [], None
         try:
             for row in islice(reader, _BATCH):
-                rows.append(row)  # noqa: PERF402  # the rows before a fault tell its line
+                rows.append(row)  # the rows before a fault tell its line
         except csv.Error as error:
             if strict:
                 raise _NotStrict from error

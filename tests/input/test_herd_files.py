@@ -118,6 +118,12 @@ def test_harmful_xml(tmp_path, reader):
         assert message in refusal(reader, file)
 
 
+def test_endless_tags(tmp_path):
+    file = write(tmp_path / "a.xml", f"<herds note='{'x' * 11_000_000}'/>")
+    assert "no <herd> ends within 10 MB" in refusal(load_population, file)
+    assert "over 1,000,000 characters" in refusal(read_xml, file)
+
+
 ODDITIES = [
     lambda n: herd(n, days_in=3),
     lambda n: herd(n, type="Cows & calves"),

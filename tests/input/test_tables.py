@@ -254,6 +254,12 @@ def test_workbooks_that_would_fill_the_memory(tmp_path):
     assert "unpacks to 30 MB" in refusal(read_table, tmp_path / "packed.xlsx")
 
 
+def test_other_files_that_would_fill_the_memory(tmp_path):
+    pd.DataFrame({"note": pd.Categorical(["x" * 100_000]).repeat(5000)}).to_parquet(tmp_path / "a.parquet")
+    assert "unpacks to 500 MB" in refusal(read_table, tmp_path / "a.parquet")
+    assert "line 5: this is 100,000 characters or longer" in refusal(read, tmp_path, CLEAN + "," * 200_000)
+
+
 def test_text_files_need_no_heavy_library(tmp_path):
     files = write(tmp_path / "a.csv", CLEAN), write(tmp_path / "a.xml", herds(herd()))
     code = "import sys, naadsm_des; list(map(naadsm_des.load_population, sys.argv[1:])); print(*sys.modules)"
