@@ -26,18 +26,13 @@ def add_commands(commands: Commands) -> None:
 
 def report(options: argparse.Namespace) -> None:
     """Write a results folder's report.html again."""
-    from naadsm_des.report import write_report
+    from naadsm_des.report.page import write_page
 
     if options.out and options.out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out {options.out}: a report is a web page, so name a file that ends in .html")
-    results = _opened(options, one_strategy=False)
-    for each in [results[name] for name in results] if hasattr(results, "strategies") else [results]:
-        try:
-            each.scenario  # noqa: B018
-        except InputError as error:
-            warn([f"the report leaves out what it cannot replay. {error}".partition("\n")[0]])
-            break
-    print(f"Wrote {write_report(results, options.out)}")
+    path, omissions = write_page(_opened(options, one_strategy=False), options.out)
+    warn(omissions)
+    print(f"Wrote {path}")
 
 
 def explain(options: argparse.Namespace) -> None:

@@ -12,7 +12,7 @@ from naadsm_des.errors import InputError, suggestion
 from naadsm_des.report.drawing import days_on, key, label, nothing_to_show, numbers_on, panel
 from naadsm_des.report.palette import CONTROL, INFECTION, INK, MUTED
 from naadsm_des.report.totals import Runs, daily_percentiles, names_in, runs_of
-from naadsm_des.report.words import capital, spaced
+from naadsm_des.report.words import capital, number, spaced
 from naadsm_des.scenario.settings import MOST_DAYS
 
 _OPACITY = 0.15
@@ -51,11 +51,15 @@ def plot_queue(results: Runs, team: str, *, ax: Axes | None = None) -> Axes:
         in_units = units_of[team] == "units"
         scale: Any = ax if in_units else ax.twinx()
         lines = {"Waiting": _band(ax, waiting, CONTROL), **_band_key(results, CONTROL)}
-        name = "Capacity a day" if in_units else "Capacity (right)"
+        most = capacity[50].max()
+        dwarfs_queue = in_units and most > 10 * max(waiting[95].max(), 1)
+        name = (
+            f"Capacity: up to {number(most)}" if dwarfs_queue else "Capacity a day" if in_units else "Capacity (right)"
+        )
         (lines[name],) = scale.plot(capacity[50], color=INK, linewidth=1.3, linestyle="--", drawstyle="steps-mid")
-        _finish(ax, lines, [waiting, capacity] if in_units else [waiting])
+        _finish(ax, lines, [waiting, capacity] if in_units and not dwarfs_queue else [waiting])
         if not in_units:
-            scale.set_ylim(-0.015 * (top := max(capacity[50].max(), 1)), 1.06 * top)
+            scale.set_ylim(-0.015 * max(most, 1), 1.06 * max(most, 1))
             scale.set_ylabel("Animals a day", fontsize=9, color=MUTED)
             scale.tick_params(labelsize=9, labelcolor=INK, right=False)
             scale.spines[:].set_visible(False)

@@ -120,6 +120,7 @@ def key(ax: Axes, entries: Mapping[str, Artist] | Sequence[tuple[str, Any]], roo
     )
     for text, (name, _) in zip(legend.get_texts(), pairs, strict=True):
         text.set_text(name)
+    legend.set_in_layout(ax.get_aspect() == "auto")  # a map has the whole width, and would give some up for it
     legend.rows_above = rows  # type: ignore[attr-defined]
 
 

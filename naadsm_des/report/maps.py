@@ -67,7 +67,7 @@ def plot_map(outbreak: Outbreak, day: int | None = None, *, ax: Axes | None = No
                 shown = (
                     max(1.3 * size, min(2.5 * size, 5.5, 200 / math.sqrt(chosen.sum())))
                     if active
-                    else size * (0.9 if state else 0.8)
+                    else size * (1.1 if state else 0.8)
                 )
                 edge = INK if active and shown > 3 else "none"
                 _dots(ax, space, chosen, STATE_COLOURS[state], shown, marker, edge, 5 if active else 2 + bool(state))

@@ -28,6 +28,11 @@ _MOST_REPLAYED, _MOST_UNITS_REPLAYED = 6, 60_000  # strategies; and units, over 
 
 def write_report(results: Results | ExperimentResults, path: str | os.PathLike[str] | None = None) -> Path:
     """Write the report of a run or an experiment, by default to `report.html` in its folder. Returns the path."""
+    return write_page(results, path)[0]
+
+
+def write_page(results: Results | ExperimentResults, path: str | os.PathLike[str] | None) -> tuple[Path, list[str]]:
+    """Also returns why any replays were left out."""
     if not isinstance(results, Results | ExperimentResults):
         raise InputError(f"a report needs the results of a run or an experiment, not {type(results).__name__}")
     if path is None and results.folder is None:
@@ -49,7 +54,7 @@ def write_report(results: Results | ExperimentResults, path: str | os.PathLike[s
     )
     page = templates.get_template("page.html").render(content, results=results, version=naadsm_des.__version__)
     write_text(target, page)
-    return target
+    return target, content["replay_failures"]
 
 
 @contextmanager

@@ -23,18 +23,21 @@ def capital(text: str) -> str:
 
 
 def outcome_name(outcome: str) -> str:
-    return _OUTCOMES.get(outcome) or capital(spaced(outcome))
+    total, dot, part = outcome.partition(".")
+    if total == "measure":
+        return f"{capital(spaced(part))}, in total"
+    return (_OUTCOMES.get(total) or capital(spaced(total))) + f" ({spaced(part)})" * bool(dot)
 
 
 def number(value: float) -> str:
     """Whole from 100 to a million; otherwise to about three figures."""
-    if math.isnan(value):
+    if not math.isfinite(value):
         return "–"
     size = abs(value)
     for limit, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
         if size >= limit * 0.9995:
             return f"{number(value / limit)} {word}"
-    text = f"{size:,.0f}" if size >= 99.95 else f"{size:.{3 if size >= 1 else 2}g}"
+    text = f"{math.floor(size + 0.5):,}" if size >= 99.95 else f"{size:.{3 if size >= 1 else 2}g}"
     return "−" + text if value < 0 else text
 
 

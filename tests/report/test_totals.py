@@ -67,3 +67,8 @@ def test_numbers(value, text):
 
 def test_a_share_never_rounds_to_none_or_all():
     assert [words.percent(share) for share in (0, 0.001, 0.5, 0.999, 1)] == ["0%", "<1%", "50%", ">99%", "100%"]
+
+
+def test_names_of_outcomes():
+    names = [words.outcome_name(name) for name in ("last_day", "total_cost.over_time", "measure.phone_calls")]
+    assert names == ["Length in days", "Total cost (over time)", "Phone calls, in total"]
