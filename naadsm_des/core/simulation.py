@@ -138,7 +138,7 @@ class Simulation:
         def guarded() -> Steps:
             try:
                 return (yield from steps)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 raise self._blame(name, error) from error
             finally:
                 self._unfinished -= keeps_run_going
@@ -168,7 +168,7 @@ class Simulation:
         def guarded(*arguments: Any) -> Any:
             try:
                 return function(*arguments)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 raise self._blame(name, error) from error
 
         return guarded
@@ -188,7 +188,7 @@ class Simulation:
                 "Act on a unit only once, or wait a day",
             )
 
-    def _blame(self, name: str, error: Exception) -> ProcessError:
+    def _blame(self, name: str, error: BaseException) -> ProcessError:
         if isinstance(error, ProcessError):
             return error
         message = f"{type(error).__name__}: {error}"

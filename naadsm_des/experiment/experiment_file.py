@@ -17,6 +17,7 @@ from naadsm_des.results.indices import SensitivityResults
 from naadsm_des.scenario.binding import Binder, SettingsError, Slot
 from naadsm_des.scenario.loading import Source, _texts, load, locate
 from naadsm_des.scenario.parameters import param
+from naadsm_des.scenario.plugins import listed
 from naadsm_des.scenario.scenario import Scenario
 from naadsm_des.scenario.settings import MOST_RUNS, split_key
 from naadsm_des.scenario.yaml_file import read_yaml
@@ -61,7 +62,7 @@ class ExperimentFile:
         plugins: Iterable[Any] = (),
         rules: int | None = None,
     ) -> None:
-        self.path, self._plugins, self._rules = locate(source), list(plugins), rules
+        self.path, self._plugins, self._rules = locate(source), listed(plugins), rules
         self.warnings: list[str] = []
         content, self._lines = read_yaml(self.path, self.warnings)
         if not isinstance(content, dict) or not {"strategies", "grid", "sensitivity"} & set(content):

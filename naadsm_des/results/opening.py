@@ -13,6 +13,7 @@ from naadsm_des.results.indices import SensitivityResults
 from naadsm_des.results.inputs import POPULATION, SHARED_POPULATION, stored_population
 from naadsm_des.results.manifest import MANIFEST, read_manifest
 from naadsm_des.results.results import Results
+from naadsm_des.scenario.plugins import listed
 from naadsm_des.scenario.population import Population
 
 _UNFINISHED = "The job did not finish, so these are only its first runs. The same command resumes it."
@@ -24,7 +25,7 @@ def open_results(folder: str | os.PathLike[str], plugins: Iterable[Any] = ()) ->
     `plugins`, as for `load`, are needed only to replay runs that used them.
     """
     folder = Path(folder).absolute()
-    manifest, plugins = read_manifest(folder), [plugins] if isinstance(plugins, str | Path) else list(plugins)
+    manifest, plugins = read_manifest(folder), listed(plugins)
     file = folder / (SHARED_POPULATION if manifest.kind == "strategy" else POPULATION)
     population = cache(partial(stored_population, file))
     results: Any

@@ -14,7 +14,7 @@ from naadsm_des.core.process import Process
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.scenario.binding import Binder, unknown_key
 from naadsm_des.scenario.parameters import param
-from naadsm_des.scenario.plugins import installed
+from naadsm_des.scenario.plugins import installed, listed
 from naadsm_des.scenario.population import Population
 from naadsm_des.scenario.population_columns import KNOWN
 from naadsm_des.scenario.population_file import population_from
@@ -104,8 +104,7 @@ def load(
     `population` replaces the one that the file names, and `changes` are as for `Scenario.changed`. `plugins` are
     Python files, modules, classes or rules. `rules` is the NAADSM version, 3 or 4, where the file's is not wanted.
     """
-    path, changes = locate(source), dict(changes or {})
-    plugins = [plugins] if isinstance(plugins, str | os.PathLike) else list(plugins)
+    path, changes, plugins = locate(source), dict(changes or {}), listed(plugins)
     warnings: list[str] = []
     files = [] if is_xml(path) else _chain(path, warnings)
     of_units = {key: value for key, value in changes.items() if split_key(str(key))[0] == "population"}

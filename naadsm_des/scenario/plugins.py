@@ -1,6 +1,7 @@
 """Finding processes and rules by name. The built-in ones are found the same way as anyone's."""
 
 import inspect
+import os
 import sys
 import traceback
 from collections.abc import Iterable
@@ -41,7 +42,7 @@ def _is_extension(thing: Any) -> bool:
 
 
 def _offered_by(plugin: Any) -> list[Extension]:
-    if isinstance(plugin, str | Path):
+    if isinstance(plugin, str | os.PathLike):
         plugin = _run_file(Path(plugin))
         if not (found := _offered_by(plugin)):
             raise InputError(f"{plugin.__file__}: no process here. Define a subclass of naadsm_des.Process in it.")
@@ -76,7 +77,7 @@ def _run_file(path: Path) -> ModuleType:
         for thing in vars(module).values():
             if _is_extension(thing) and attrs.has(thing) and thing.__module__ == module.__name__:
                 _settle_annotations(thing, vars(module))
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
         place = f"{path}, line {lines[-1]}" if lines else path
         raise InputError(f"{place}: {type(error).__name__}: {error}") from error
@@ -119,10 +120,15 @@ def installed() -> Catalogue:
     return catalogue
 
 
+def listed(plugins: Any) -> list[Any]:
+    """One plug-in may be given without a list."""
+    return [plugins] if isinstance(plugins, str | os.PathLike | type | Rule | ModuleType) else list(plugins)
+
+
 def extended(catalogue: Catalogue, plugins: Iterable[Any]) -> Catalogue:
     """A catalogue with the processes and rules of files, modules, classes or rules added."""
     catalogue = dict(catalogue)
-    for plugin in [plugins] if isinstance(plugins, str | Path | type | Rule | ModuleType) else plugins:
+    for plugin in listed(plugins):
         for extension in _offered_by(plugin):
             known = [name for kind, name in catalogue if kind is Process]
             if (replaced := getattr(extension, "replaces", None)) and replaced not in known:

@@ -53,6 +53,7 @@ def test_writing_to_unit_state(column):
         ("yield sim.watch(Detection)", "`inbox.get()`"),
         ("while True: yield sim.days(0)", "zero delay never ends"),
         ("inbox = sim.watch(Detection)\nsim.detect(0)\nwhile True: sim.detect((yield inbox.get()).unit)", "zero delay"),
+        ("raise SystemExit(3)", "SystemExit: 3 (mine.py, line 2)"),
         ("sim.start(print)", "needs a generator"),
         ("sim.expose(2)", "there is no unit 2"),
         ("sim.expose('1')", "position"),

@@ -280,3 +280,17 @@ def test_a_cell_that_is_run_again_gives_the_new_class(folder, monkeypatch):
     notebook = run_cell(source, monkeypatch)
     for variant in (scenario.with_processes(notebook.MilkTanker()), scenario.changed({"days": 9})):
         assert type(variant.processes["milk_tanker"]) is notebook.MilkTanker
+
+
+@pytest.mark.parametrize("plugin", [PLUGIN, str(PLUGIN)])
+def test_one_plugin_needs_no_list(folder, plugin):
+    Path("experiment.yaml").write_text("scenario: scenario.yaml\nstrategies:\n  Only:\n", encoding="utf-8")
+    assert "milk_tanker" in naadsm_des.Experiment.load("experiment.yaml", plugins=plugin).scenarios["Only"].processes
+    naadsm_des.run(naadsm_des.load("scenario.yaml", plugins=plugin), 1, seed=1, out="out")
+    assert "milk_tanker" in naadsm_des.open_results("out", plugins=plugin).scenario.processes
+
+
+def test_a_plugin_that_exits_is_an_error(folder, capsys):
+    Path("script.py").write_text("import sys\nsys.exit()\n", encoding="utf-8")
+    assert main(["check", "scenario.yaml", "--plugin", "script.py"]) == 2
+    assert "script.py, line 2: SystemExit" in capsys.readouterr().err
