@@ -14,7 +14,7 @@ from naadsm_des.errors import InputError, suggestion
 from naadsm_des.report.drawing import WIDTH, days_on, dot, key, label, numbers_on, panel
 from naadsm_des.report.palette import CATEGORIES, CONTROL, INFECTION, INK, MUTED, OTHER
 from naadsm_des.report.totals import mean_by_day
-from naadsm_des.report.words import counted, outcome_name, percent, short_number
+from naadsm_des.report.words import counted, outcome_name, short_number, wins_and_losses
 
 if TYPE_CHECKING:
     from naadsm_des.results.comparison import ExperimentResults
@@ -56,7 +56,7 @@ def plot_differences(results: "ExperimentResults", outcome: str = "units_infecte
 
 
 def _wins(row: Any) -> str:
-    return "always the same" if row.ties == 1 else f"lower in {percent(row.wins)} of runs"
+    return "always the same" if row.ties == 1 else "{} lower, {} higher".format(*wins_and_losses(row.wins, row.ties))
 
 
 def plot_strategy_curves(results: "ExperimentResults", *, ax: Axes | None = None) -> Axes:

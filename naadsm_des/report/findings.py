@@ -6,7 +6,18 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from naadsm_des.report.totals import batches, mean_costs, mean_counts
-from naadsm_des.report.words import capital, counted, listed, number, outcome_name, percent, spaced, whole
+from naadsm_des.report.words import (
+    capital,
+    counted,
+    listed,
+    number,
+    outcome_name,
+    percent,
+    spaced,
+    whole,
+    wins_and_losses,
+)
+from naadsm_des.results.text import RUNS_FOR_INTERVALS
 
 if TYPE_CHECKING:
     from naadsm_des.results.comparison import ExperimentResults
@@ -107,6 +118,8 @@ def cautions(runs: pd.DataFrame) -> Iterator[str]:
         )
     if (count := runs.run.max()) < _FEW_RUNS:
         yield f"With only {counted(count, 'run')}, chance has a large part in these figures. Make more runs to be sure."
+    elif "strategy" in runs and count < RUNS_FOR_INTERVALS:
+        yield f"With under {RUNS_FOR_INTERVALS} runs, intervals tend to be too narrow. Make more runs to be sure."
 
 
 def of_experiment(results: "ExperimentResults", compared: pd.DataFrame, outcomes: Sequence[str]) -> Iterator[str]:
@@ -128,12 +141,11 @@ def of_experiment(results: "ExperimentResults", compared: pd.DataFrame, outcomes
 
 
 def _difference(row: Any) -> str:
-    sign, way, share = (-1, "lower", row.wins) if row.difference < 0 else (1, "higher", 1 - row.wins - row.ties)
+    sign, way = (-1, "lower") if row.difference < 0 else (1, "higher")
     text = f"on average {number(abs(row.difference))} {way} than the baseline"
     if pd.isna(row.difference_low):
         return f"{text}, which one run cannot tell from chance."
     low, high = sorted([sign * row.difference_low, sign * row.difference_high])
     doubt = " That could be chance." * bool(low <= 0)
-    return (
-        f"{text} (95% interval {number(low)} to {number(high)}) and {way} in {percent(round(share, 9))} of runs.{doubt}"
-    )
+    shares = "lower in {} of runs, higher in {}".format(*wins_and_losses(row.wins, row.ties))
+    return f"{text} (95% interval {number(low)} to {number(high)}); {shares}.{doubt}"

@@ -61,6 +61,11 @@ def percent(share: float) -> str:
     return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
+def wins_and_losses(wins: float, ties: float) -> tuple[str, str]:
+    """Give both, since paired runs often tie: lower in 40% may mean never higher."""
+    return percent(wins), percent(abs(round(1 - wins - ties, 9)))
+
+
 def counted(count: float, noun: str) -> str:
     return f"{whole(count)} {noun}{'s' * (whole(count) != '1')}"
 

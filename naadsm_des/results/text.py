@@ -120,7 +120,7 @@ def _number(value: float, sign: str = "") -> str:
     if abs(value) >= 1e6:
         return f"{value / 1e6:{sign},.{2 if abs(value) < 1e7 else 1}f}M"
     if abs(value) >= 100:
-        return f"{value:{sign},.0f}"
+        return f"{math.copysign(math.floor(abs(value) + 0.5), value):{sign},.0f}"  # halves up, as in the report
     return f"{value:{sign}.{3 if abs(value) >= 10 else 2}g}" if value else "0"
 
 

@@ -61,10 +61,10 @@ def test_an_experiments_page(experiment_page):
             -5,
             -8,
             -2,
-            "“B”, on average 5 lower than the baseline (95% interval 2 to 8) and lower in 70% of runs.",
+            "“B”, on average 5 lower than the baseline (95% interval 2 to 8); lower in 70% of runs, higher in 20%.",
         ),
-        (-5, -12, 2, "(95% interval −2 to 12) and lower in 70% of runs. That could be chance."),
-        (5, 2, 8, "on average 5 higher than the baseline (95% interval 2 to 8) and higher in 20% of runs."),
+        (-5, -12, 2, "(95% interval −2 to 12); lower in 70% of runs, higher in 20%. That could be chance."),
+        (5, 2, 8, "on average 5 higher than the baseline (95% interval 2 to 8); lower in 70% of runs, higher in 20%."),
     ],
 )
 def test_a_difference_in_words(experiment, difference, low, high, words):
@@ -72,6 +72,12 @@ def test_a_difference_in_words(experiment, difference, low, high, words):
     compared = pd.DataFrame([{**row, "difference_low": low, "difference_high": high}])
     (sentence,) = findings.of_experiment(experiment, compared, ["total_cost"])
     assert sentence.endswith(words)
+
+
+@pytest.mark.parametrize(("count", "is_few"), [(99, True), (100, False)])
+def test_few_runs_make_intervals_too_narrow(count, is_few):
+    runs = pd.DataFrame({"run": range(1, count + 1), "strategy": "A", "ending": "", "first_detection_day": 1})
+    assert ["too narrow" in caution for caution in findings.cautions(runs)] == [True] * is_few
 
 
 def test_a_team_that_falls_behind():
