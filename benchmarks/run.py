@@ -69,7 +69,7 @@ def every_recipient(
 
 def literal() -> None:
     """The foot-and-mouth example for 20 days, against the same engine trying every pair of units with NumPy."""
-    for count, runs in ((1_000, 200), (4_000, 100), (40_000, 30), (400_000, 6)):
+    for count, runs in ((1_000, 100), (4_000, 50), (40_000, 10), (400_000, 3)):
         scenario = nd.load("foot-and-mouth", clustered(count), changes={"days": 20})
         fast, fast_exposures = per_run(scenario, runs)
         with (

@@ -19,4 +19,5 @@ def suggestion(word: object, valid: Iterable[str]) -> str:
         return f"Did you mean '{names[nearest[0]]}'?"
     if not names:
         return "There are none to choose from."
-    return f"Choose from: {', '.join(list(names.values())[:30])}{', ...' if len(names) > 30 else ''}."
+    shown = [f"'{name}'" if "," in name else name for name in list(names.values())[:30]]
+    return f"Choose from: {', '.join(shown)}{', ...' if len(names) > 30 else ''}."

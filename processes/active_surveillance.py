@@ -22,6 +22,7 @@ from naadsm_des import (
     param,
 )
 
+from .shared.checks import idle_without
 from .shared.programme import Programme
 
 
@@ -60,6 +61,8 @@ class ActiveSurveillance(Programme):
             yield "it has no effect, as the scenario has no `zones`"
         elif not any(any(by_zone.values()) for by_zone in self.interval_days.values()):
             yield "it has no effect, as no zone has an interval_days"
+        else:
+            yield from idle_without(scenario, "zone_foci")
         if any(by_zone[len(scenario.zones) - 1] for by_zone in self.interval_days.values()):
             raise InputError(f"interval_days: only units in zones are visited, so leave out {scenario.zones[-1]}")
         if any(self.takes_samples.values()) and "diagnostic_tests" not in scenario.processes:

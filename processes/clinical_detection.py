@@ -2,7 +2,9 @@ from typing import Literal
 
 from attrs import frozen
 
-from naadsm_des import ByType, ByZone, Chart, Exam, LabSample, Process, Sim, State, Steps, param
+from naadsm_des import ByType, ByZone, Chart, Exam, LabSample, Process, Scenario, Sim, State, Steps, param
+
+from .shared.checks import idle_without
 
 Found = dict[int, int]  # units that signs have revealed, with the day on which those signs began
 
@@ -32,6 +34,10 @@ class ClinicalDetection(Process):
     tests_if_found_today: bool = param(
         True, v3=False, doc="Whether an exam still orders a test when signs revealed the unit earlier that day."
     )
+
+    def check(self, scenario: Scenario) -> list[str]:
+        is_set = any(value != 1 for by_zone in self.zone_multiplier.values() for value in by_zone.values())
+        return idle_without(scenario, "zone_foci", what="zone_multiplier") if is_set else []
 
     def run(self, sim: Sim) -> Steps:
         found: Found = {}

@@ -24,6 +24,7 @@ from naadsm_des import (
     param,
 )
 
+from .shared.checks import idle_without
 from .shared.shipments import chance_of_infected_animal
 
 
@@ -49,7 +50,7 @@ class _Contact(Process):
     )
     infection_probability: ByPair[float | None] = param(None, doc="The chance that a contact is adequate to infect.")
     movement_control: ByPair[Chart] = param(
-        1, minimum=0, maximum=100, doc="Multiplies the rate, by days since the first detection."
+        1, minimum=0, maximum=100, doc="Multiplies the rate (1 for no change), by days since the first detection."
     )
     zone_movement_control: ByType[ByZone[Chart | None]] = param(
         None, minimum=0, maximum=100, doc="Replaces movement_control for sources inside a zone."
@@ -68,6 +69,11 @@ class _Contact(Process):
                 raise InputError(f"{name} has a rate, so it needs infection_probability")
         if not any(self.rate_per_day.values()):
             yield "no pair of production types has a rate_per_day"
+        yield from idle_without(scenario, "disease")
+        if self.zone_controls():
+            yield from idle_without(scenario, "zone_foci", what="zone_movement_control")
+        if (most := max(y for chart in self.controls() for _, y in chart.points)) >= 10:
+            yield f"a movement control multiplies contacts by {most:g}. It is not a percentage: 1 leaves them unchanged"
 
     def run(self, sim: Sim) -> Steps:
         units, poisson = sim.units, sim.random("number").poisson
@@ -119,12 +125,15 @@ class _Contact(Process):
         days = random.days(delay, source) if delay else 0
         sim.expose(recipient, source, adequate=adequate, contact=self.kind, delay_days=days)
 
+    def zone_controls(self) -> list[Chart]:
+        return [chart for by_zone in self.zone_movement_control.values() for chart in by_zone.values() if chart]
+
+    def controls(self) -> list[Chart]:
+        return [*self.movement_control.values(), *self.zone_controls()]
+
     def last_day_of_change(self) -> int:
         """Movement controls are level from this many days after the first detection."""
-        in_zones = (chart for by_zone in self.zone_movement_control.values() for chart in by_zone.values())
-        return max(
-            0, *(math.ceil(chart.points[-1][0]) for chart in (*self.movement_control.values(), *in_zones) if chart)
-        )
+        return max(0, *(math.ceil(chart.points[-1][0]) for chart in self.controls()))
 
     def sources(self, sim: Sim) -> list[tuple[State, list[int]]]:
         return [(state, sim.units.in_state(state)) for state in (State.SUBCLINICAL, State.CLINICAL)]
@@ -173,8 +182,11 @@ class DirectContact(_Contact):
     def check(self, scenario: Scenario) -> Iterator[str]:
         yield from super().check(scenario)
         charts, types = getattr(scenario.processes.get("disease"), "prevalence", None), scenario.population.types
+        shipping = [pair for pair, rate in self.rate_per_day.items() if rate]
+        given = [pair for pair in shipping if self.infection_probability[pair] is not None]
+        if charts and given and all(self.goes_by_prevalence(scenario, pair) for pair in given):
+            yield "infection_probability has no effect, as shipments go by the disease's prevalence chart"
         if charts and not self.prevalence_as_probability:
-            shipping = [pair for pair, rate in self.rate_per_day.items() if rate]
             incomplete = {pair[0] for pair in shipping if bool(charts[pair[0]]) != bool(self.share_shipped[pair])}
             for type in sorted(incomplete):
                 has, lacks = ("a prevalence chart", "share_shipped")[:: 1 if charts[type] else -1]

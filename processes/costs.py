@@ -11,12 +11,15 @@ from naadsm_des import (
     Detection,
     Phase,
     Process,
+    Scenario,
     Sim,
     State,
     Steps,
     Vaccination,
     param,
 )
+
+from .shared.checks import idle_without
 
 ForDeadUnits = Literal["never", "always", "if_marked"]
 
@@ -49,6 +52,11 @@ class Costs(Process):
     surveillance_per_animal_day: ByType[ByZone[float]] = param(
         0, minimum=0, doc="For each animal in a zone, until its unit is destroyed."
     )
+
+    def check(self, scenario: Scenario) -> list[str]:
+        zones = range(len(scenario.zones) - 1)
+        is_set = any(by_zone[zone] for by_zone in self.surveillance_per_animal_day.values() for zone in zones)
+        return idle_without(scenario, "zone_foci", what="surveillance_per_animal_day") if is_set else []
 
     def setup(self, sim: Sim) -> None:
         sim.start(self.keep_accounts(sim), background=True)  # from day 0, for what was done before the outbreak

@@ -1,7 +1,8 @@
 from attrs import frozen
 
-from naadsm_des import ByType, Process, Sim, Steps, Trace, param
+from naadsm_des import ByType, Process, Scenario, Sim, Steps, Trace, param
 
+from .shared.checks import idle_without
 from .shared.contacts import TraceKind
 
 
@@ -12,6 +13,9 @@ class DestroyTraced(Process):
     needs = ("destruction_programme",)
 
     after: ByType[frozenset[TraceKind]] = param(("direct_out",), doc="The traces that condemn the unit found.")
+
+    def check(self, scenario: Scenario) -> list[str]:
+        return idle_without(scenario, "tracing", "forward_tracing")
 
     def run(self, sim: Sim) -> Steps:
         traces = sim.watch(Trace)

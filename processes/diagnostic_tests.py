@@ -1,6 +1,8 @@
 from attrs import frozen
 
-from naadsm_des import ByType, Distribution, LabResult, LabSample, Process, Sim, State, Steps, param
+from naadsm_des import ByType, Distribution, LabResult, LabSample, Process, Scenario, Sim, State, Steps, param
+
+from .shared.checks import idle_without
 
 UNINFECTED = (State.SUSCEPTIBLE, State.VACCINE_IMMUNE)
 
@@ -18,6 +20,9 @@ class DiagnosticTests(Process):
     specificity: ByType[float] = param(1, minimum=0, maximum=1, doc="The chance that any other unit tests negative.")
     delay_days: ByType[Distribution] = param(0, doc="Days until the result.")
     once_a_day: bool = param(True, v3=False, doc="Test a unit at most once a day, however many tests are ordered.")
+
+    def check(self, scenario: Scenario) -> list[str]:
+        return idle_without(scenario, "trace_exams", "active_surveillance")
 
     def run(self, sim: Sim) -> Steps:
         samples = sim.watch(LabSample)

@@ -5,6 +5,8 @@ from attrs import frozen
 
 from naadsm_des import ByType, Chart, Course, Distribution, InputError, Process, Scenario, Sim, Start, State, param
 
+from .shared.checks import unprotected
+
 STAGES = (State.LATENT, State.SUBCLINICAL, State.CLINICAL, State.NATURALLY_IMMUNE)
 
 
@@ -31,12 +33,17 @@ class Disease(Process):
         for type, name in enumerate(scenario.population.types):
             if self.latent_days[type] and not (self.clinical_days[type] and self.immune_days[type]):
                 raise InputError(f"'{name}' has latent_days, so it needs clinical_days and immune_days too")
-        starts = scenario.population.starts.items()
-        cases = [unit for unit, start in starts if start.state in STAGES[:3]]
-        if unaffected := [unit for unit in cases if not self.latent_days[scenario.population.type[unit]]]:
-            yield f"unit {scenario.population.id[unaffected[0]]} starts infected, but its type cannot be infected"
-        if not cases and "initial_cases" not in scenario.processes:
+        if unaffected := [name for type, name in enumerate(scenario.population.types) if not self.latent_days[type]]:
+            yield f"no unit of {' or '.join(unaffected)} can be infected, even at the start, for want of latent_days"
+        if "initial_cases" not in scenario.processes:
+            yield from self.check_starts(scenario)
+
+    def check_starts(self, scenario: Scenario) -> Iterator[str]:
+        population = scenario.population
+        if not any(start.state in STAGES[:3] for start in population.starts.values()):
             yield "no unit starts infected. Set a unit's state to latent in the population, or add `initial_cases`"
+        immune = [unit for unit, start in population.starts.items() if start.state == State.VACCINE_IMMUNE]
+        yield from unprotected(scenario, set(population.type[immune].tolist()))
 
     def setup(self, sim: Sim) -> None:
         sim.define_disease(partial(self.course, sim))

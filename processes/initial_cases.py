@@ -1,7 +1,11 @@
+from collections.abc import Iterator
+
 import numpy as np
 from attrs import frozen
 
 from naadsm_des import InputError, Process, ProductionType, Scenario, Sim, Start, State, param, suggestion
+
+from .shared.checks import unprotected
 
 _YES = ("1", "1.0", "true", "t", "yes", "y")
 
@@ -18,16 +22,20 @@ class InitialCases(Process):
     types: tuple[ProductionType, ...] | None = param(None, doc="Draw only from these production types.")
     marked_in_column: str | None = param(None, doc="Draw only from units with true or 1 in this population column.")
 
-    def check(self, scenario: Scenario) -> list[str]:
+    def check(self, scenario: Scenario) -> Iterator[str]:
         columns = scenario.population.columns
         if self.marked_in_column and self.marked_in_column not in columns:
             hint = suggestion(self.marked_in_column, columns)
             raise InputError(f"the population has no column '{self.marked_in_column}'. {hint}")
         marks = columns[self.marked_in_column] if self.marked_in_column else None
-        wanted, available = sum(self.counts().values()), len(self.candidates(scenario.population.type, marks))
+        candidates = self.candidates(scenario.population.type, marks)
+        wanted, available = sum(self.counts().values()), len(candidates)
         if wanted > available:
             raise InputError(f"{wanted} units are to be drawn, but there are only {available} to draw from")
-        return [] if self.latent or self.subclinical or self.clinical else ["no unit starts infected"]
+        if not (self.latent or self.subclinical or self.clinical):
+            yield "no unit starts infected"
+        if self.vaccine_immune:
+            yield from unprotected(scenario, set(scenario.population.type[candidates].tolist()))
 
     def setup(self, sim: Sim) -> None:
         marks = sim.units.column(self.marked_in_column) if self.marked_in_column else None

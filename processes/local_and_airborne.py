@@ -21,6 +21,7 @@ from naadsm_des import (
     param,
 )
 
+from .shared.checks import idle_without
 from .shared.wind import in_sector
 
 NEGLIGIBLE_HAZARD = -math.log1p(-1e-6)
@@ -59,7 +60,8 @@ class _DistanceSpread(Process):
             if probability and bool(self.shedding_animals[pair]) != bool(self.recipient_animals[pair]):
                 name = f"{types[pair[0]]} -> {types[pair[1]]}"
                 raise InputError(f"{name} needs both shedding_animals and recipient_animals, or neither")
-        return [] if any(p is not None for p in self.probability.values()) else ["no pair has a probability"]
+        is_set = any(probability is not None for probability in self.probability.values())
+        return idle_without(scenario, "disease") if is_set else ["no pair has a probability"]
 
     def k(self, pair: tuple[int, int]) -> float:
         """The formula's constant, from the reference units."""

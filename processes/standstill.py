@@ -2,6 +2,8 @@ from attrs import frozen
 
 from naadsm_des import ByType, Detection, InputError, Process, Scenario, Sim, Steps, param, suggestion
 
+from .shared.checks import is_built_in
+
 MOVEMENTS = ("direct_contact", "recorded_movements")
 
 
@@ -20,10 +22,11 @@ class Standstill(Process):
     def check(self, scenario: Scenario) -> list[str]:
         if not self.routes:
             raise InputError("routes: list at least one, such as direct_contact")
-        known = [*MOVEMENTS, "indirect_contact", *scenario.processes]
+        plugins = [name for name, process in scenario.processes.items() if not is_built_in(process)]
+        known = [*MOVEMENTS, "indirect_contact", *plugins]
         for route in self.routes:
             if route not in known:
-                raise InputError(f"routes: there is no process called '{route}'. {suggestion(route, known)}")
+                raise InputError(f"routes: there is no contact process called '{route}'. {suggestion(route, known)}")
         if any(route in scenario.processes for route in self.routes):
             return []
         return [f"it has no effect without {' or '.join(self.routes)}"]

@@ -1,7 +1,10 @@
+from collections.abc import Iterator
+
 from attrs import frozen
 
 from naadsm_des import ByType, Exam, LabSample, Process, Scenario, Sim, State, Steps, Trace, param
 
+from .shared.checks import idle_without
 from .shared.contacts import ALL_TRACES, ByTrace, TraceKind
 
 
@@ -18,9 +21,10 @@ class TraceExams(Process):
     )
     once_per_run: bool = param(False, doc="Examine a unit only once for each kind of trace, instead of once a day.")
 
-    def check(self, scenario: Scenario) -> list[str]:
-        untestable = any(self.test_after.values()) and "diagnostic_tests" not in scenario.processes
-        return ["test_after has no effect without `diagnostic_tests`"] if untestable else []
+    def check(self, scenario: Scenario) -> Iterator[str]:
+        yield from idle_without(scenario, "tracing", "forward_tracing")
+        if any(self.test_after.values()) and "diagnostic_tests" not in scenario.processes:
+            yield "test_after has no effect without `diagnostic_tests`"
 
     def run(self, sim: Sim) -> Steps:
         traces, units = sim.watch(Trace), sim.units

@@ -2,7 +2,7 @@ from collections import defaultdict
 
 from attrs import frozen
 
-from naadsm_des import ByType, Distribution, Phase, Process, Sim, Steps, Vaccination, param
+from naadsm_des import ByType, Distribution, Phase, Process, Scenario, Sim, Steps, Vaccination, param
 
 
 @frozen
@@ -13,6 +13,9 @@ class Vaccine(Process):
     immune_days: ByType[Distribution | None] = param(doc="Days of immunity; null where the vaccine has no effect.")
     efficacy: ByType[float] = param(1, minimum=0, maximum=1, doc="The share of vaccinations that protect the unit.")
     renews_immunity: bool = param(False, v3=True, doc="Vaccinating an immune unit starts its immunity afresh.")
+
+    def check(self, scenario: Scenario) -> list[str]:
+        return [] if any(self.immune_days.values()) else ["it protects no unit, as no type has immune_days"]
 
     def setup(self, sim: Sim) -> None:
         sim.start(self.protect(sim), background=True)  # from day 0, for units vaccinated before the outbreak

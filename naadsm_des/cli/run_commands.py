@@ -81,7 +81,7 @@ def experiment(options: argparse.Namespace) -> None:
     if file.settings.sensitivity:
         if any(_run_options(options).values()):
             raise InputError("--precision, --max-runs and --events do not apply to a sensitivity analysis.")
-        warn(file.scenario.warnings)
+        warn(file.to_analyse()[0].warnings)
         with _notices():
             indices = file.analyse(**job)
         print(sensitivity_text(indices), "", sep="\n")

@@ -5,9 +5,21 @@ import re
 import shutil
 import textwrap
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from naadsm_des.cli.shared import Commands, add_command, add_scenario_options, refuse_to_overwrite, scenario_from
+from naadsm_des.cli.shared import (
+    Commands,
+    add_command,
+    add_scenario_options,
+    changes_from,
+    refuse_to_overwrite,
+    scenario_from,
+    warn,
+)
 from naadsm_des.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from naadsm_des.scenario.scenario import Scenario
 
 
 def add_commands(commands: Commands) -> None:
@@ -20,14 +32,43 @@ def add_commands(commands: Commands) -> None:
 
 
 def check(options: argparse.Namespace) -> None:
-    """Validate a scenario, and say in plain words what will be simulated."""
+    """Validate a scenario or an experiment, and say in plain words what will be simulated."""
+    from naadsm_des.scenario.loading import is_experiment, locate
+
+    if is_experiment(locate(options.scenario)):
+        kind, warnings = "experiment", _check_experiment(options)
+    else:
+        _describe(scenario := scenario_from(options))
+        kind, warnings = "scenario", scenario.warnings
+    count = len(warnings)
+    print(f"\nThe {kind} is valid{f', with {count} warning' + 's' * (count > 1) if count else ''}.")
+
+
+def _check_experiment(options: argparse.Namespace) -> list[str]:
+    from naadsm_des.experiment.experiment_file import ExperimentFile
+
+    file = ExperimentFile(options.scenario, options.population, changes_from(options), options.plugin, options.rules)
+    if file.settings.sensitivity:
+        middle, ranges = file.to_analyse()
+        warnings, heading = middle.warnings, "Parameters to vary"
+        lines = [f"{each.key}: {each.low:g} to {each.high:g}" for each in ranges]
+    else:
+        design = file.experiment()
+        warnings, heading = design.warnings, "Strategies"
+        lines = [name + " (baseline)" * (name == design.baseline) for name in design.scenarios]
+    warn(warnings := [*file.warnings, *warnings])
+    _describe(file.scenario)
+    print(f"\n{heading}:", *lines, sep="\n    ")
+    return warnings
+
+
+def _describe(scenario: "Scenario") -> None:
     from naadsm_des.scenario.description import mechanisms, overview
 
     def say(text: str, indent: int = 0, hang: int = 0) -> None:
         width = min(shutil.get_terminal_size((110, 24)).columns, 110)
         print(textwrap.fill(text, width, initial_indent=" " * indent, subsequent_indent=" " * (indent + hang)))
 
-    scenario = scenario_from(options)
     for paragraph in filter(None, (scenario.name, scenario.description, " ".join(overview(scenario)))):
         say(paragraph)
         print()
@@ -35,27 +76,29 @@ def check(options: argparse.Namespace) -> None:
         say(f"{name}: {summary}", hang=2)
         for key, value in parameters:
             say(f"{key}: {value}", indent=4, hang=2)
-    count = len(scenario.warnings)
-    print(f"\nThe scenario is valid{f', with {count} warning' + 's' * (count > 1) if count else ''}.")
 
 
 def new(options: argparse.Namespace) -> None:
-    """Copy an example scenario and its population into a folder, ready to run and edit."""
+    """Copy an example scenario or experiment, with its population, into a folder, ready to run and edit."""
     from naadsm_des.scenario.loading import examples
 
-    sources = {name: path.read_text(encoding="utf-8") for name, path in examples().items()}
-    sources = {name: text for name, text in sources.items() if re.search("^population:", text, re.MULTILINE)}
-    if options.example not in sources:
-        raise InputError(f"--from {options.example}: no such example. {suggestion(options.example, sources)}")
-    original, folder = examples()[options.example], options.folder
-    copies = {original.with_suffix(".csv"): folder / "population.csv"}
-    plugins = [file for file in original.parent.glob("*.py") if file.name in sources[options.example]]
-    copies |= {file: folder / file.name for file in plugins}
-    refuse_to_overwrite(folder / "scenario.yaml", *copies.values())
+    if options.example not in examples():
+        raise InputError(f"--from {options.example}: no such example. {suggestion(options.example, examples())}")
+    original, folder, texts = examples()[options.example], options.folder, {}
+    text, command = original.read_text(encoding="utf-8"), f"run {folder / 'scenario.yaml'}"
+    if base := re.search("^scenario: (.*)", text, re.MULTILINE):
+        text = text.replace(f"experiment {options.example}", "experiment experiment.yaml")
+        texts[folder / "experiment.yaml"] = text.replace(base[0], "scenario: scenario.yaml")
+        original, command = original.with_name(base[1]), f"experiment {folder / 'experiment.yaml'}"
+        text = original.read_text(encoding="utf-8")
+    texts[folder / "scenario.yaml"] = re.sub("^population:.*", "population: population.csv", text, flags=re.MULTILINE)
+    plugins = {file: folder / file.name for file in original.parent.glob("*.py") if file.name in text}
+    copies = {original.with_suffix(".csv"): folder / "population.csv", **plugins}
+    refuse_to_overwrite(*texts, *copies.values())
     folder.mkdir(parents=True, exist_ok=True)
     for source, target in copies.items():
         shutil.copyfile(source, target)
-    text = re.sub("^population:.*", "population: population.csv", sources[options.example], flags=re.MULTILINE)
-    (folder / "scenario.yaml").write_text(text, encoding="utf-8")
-    print(f"Wrote {', '.join(str(path) for path in (folder / 'scenario.yaml', *copies.values()))}.")
-    print(f"Next: naadsm-des run {folder / 'scenario.yaml'}", *(f"--plugin {copies[file]}" for file in plugins))
+    for target, content in texts.items():
+        target.write_text(content, encoding="utf-8")
+    print(f"Wrote {', '.join(str(path) for path in (*texts, *copies.values()))}.")
+    print(f"Next: naadsm-des {command}", *(f"--plugin {file}" for file in plugins.values()))

@@ -61,15 +61,19 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
 
 
 def changes_from(options: argparse.Namespace) -> dict[str, Any]:
+    from naadsm_des.scenario.settings import SetOptions
     from naadsm_des.scenario.yaml_file import parse_yaml
 
-    changes = {}
+    changes = SetOptions()
     for setting in options.set:
         key, equals, value = setting.partition("=")
-        if not equals:
+        adds_process = re.fullmatch(r"\s*processes\.\w+\s*", key)
+        if not equals or not (value.strip() or adds_process):
             raise InputError(f"--set {setting}: write it as KEY=VALUE, such as --set days=90")
         changes[key.strip()] = parse_yaml(value, f"--set {key}")[0]
-    return changes | ({} if options.days is None else {"days": options.days})
+    if options.days is not None:
+        changes["days"] = options.days
+    return changes
 
 
 def scenario_from(options: argparse.Namespace) -> "Scenario":

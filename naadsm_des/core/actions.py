@@ -20,6 +20,7 @@ from naadsm_des.core.events import (
     Vaccination,
     VaccinationRequest,
 )
+from naadsm_des.errors import suggestion
 
 if TYPE_CHECKING:
     from naadsm_des.core.simulation import Simulation
@@ -102,6 +103,10 @@ class Actions:
         if not 0 <= factor <= 1000:
             raise ValueError(f"a contact rate can be scaled by 0 to 1000, not {factor}")
         names = None if routes is None else frozenset([routes] if isinstance(routes, str) else routes)
+        known = self._simulation.scenario._process_names
+        for name in sorted(names or ()):
+            if name not in known:
+                raise ValueError(f"routes: there is no process called '{name}'. {suggestion(name, known)}")
         sources = None if units is None else frozenset(self._several(units))
         self._resolution.contact_scalings.append((self.env.day + index(days), factor, names, sources))
 

@@ -25,6 +25,11 @@ class Event:
 
     in_tables: ClassVar[bool] = True
 
+    def __init_subclass__(cls) -> None:
+        # Tables know an event by its name alone.
+        if cls.__module__ != __name__ and cls.__name__ in _NAMES_IN_TABLES:
+            raise TypeError(f"a built-in event is called {cls.__name__}: use that one, or give yours another name")
+
 
 @define(eq=False)
 class Exposure(Event):
@@ -192,3 +197,6 @@ class Conflict(Event):
     """A same-day rule, named by `cause`, chose `winner` among several changes to one unit."""
 
     winner: str
+
+
+_NAMES_IN_TABLES = {"Queued", "LeftQueue", *(kind.__name__ for kind in Event.__subclasses__() if kind.in_tables)}

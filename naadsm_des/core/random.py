@@ -48,6 +48,13 @@ def _as_number(key: Any) -> int:
     raise TypeError(f"a random key is a unit, a whole number, text or a tuple of these, not {key!r}")
 
 
+def _as_units(units: ArrayLike) -> np.ndarray:
+    units = np.asarray(units)
+    if units.dtype.kind == "b":
+        raise TypeError("units are positions, not a mask: convert it with numpy.flatnonzero")
+    return units.astype(np.int64, copy=False)
+
+
 def _days_by_slice(distribution: "Distribution") -> list[int]:
     """For each slice of the draws, the whole days that all of it rounds to; -1 where the quantile must decide."""
     kept = distribution.__dict__
@@ -95,7 +102,7 @@ class Random:
     def uniforms(self, units: ArrayLike, key: Hashable = 0) -> np.ndarray:
         """One number in [0, 1) for each of the distinct `units`, whichever others are among them."""
         start = int(self.uniform(key) * 2.0**53)
-        z: Any = np.asarray(units, np.int64)
+        z: Any = _as_units(units)
         if len(z) < _FEW:
             return np.array([(_mix(start + unit * _PER_KEY) >> 11) * 2.0**-53 for unit in z.tolist()])
         per_key, mix_1, mix_2, by_30, by_27, by_11 = _VECTOR
@@ -108,12 +115,12 @@ class Random:
 
     def subset(self, units: ArrayLike, probability: ArrayLike, key: Hashable = 0) -> list[int]:
         """Each of `units` independently, with one probability for all or one each."""
-        return np.asarray(units, np.int64)[self.uniforms(units, key) < probability].tolist()  # type: ignore[operator]
+        return _as_units(units)[self.uniforms(units, key) < probability].tolist()  # type: ignore[operator]
 
     def pick(self, units: ArrayLike, count: float, key: Hashable = 0) -> list[int]:
         """`count` of `units`, without replacement and in random order."""
         order = np.argsort(self.uniforms(units, key))
-        return np.asarray(units, np.int64)[order[: _round_count(count, len(order))]].tolist()
+        return _as_units(units)[order[: _round_count(count, len(order))]].tolist()
 
     def choose(self, options: Sequence[T], weights: Sequence[float] | None = None, key: Hashable = 0) -> T:
         """One of a few options, in proportion to `weights`."""
@@ -188,11 +195,11 @@ class FixedRandom(Random):
         return self._value
 
     def uniforms(self, units: ArrayLike, key: Hashable = 0) -> np.ndarray:
-        return np.full(np.shape(units), self._value)
+        return np.full(_as_units(units).shape, self._value)
 
     def pick(self, units: ArrayLike, count: float, key: Hashable = 0) -> list[int]:
         """Evenly spaced, since all draws tie."""
-        pool = np.asarray(units, np.int64).tolist()
+        pool = _as_units(units).tolist()
         return [pool[int(step * len(pool) / count + 1e-9)] for step in range(_round_count(count, len(pool)))]
 
     def sample(self, distribution: "Distribution", key: Hashable = 0) -> float:

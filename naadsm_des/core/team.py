@@ -25,6 +25,28 @@ class Shift(Get):
         super().__init__(team)
 
 
+class Turn(simpy.Event):
+    """A process's place in a queue. Like SimPy's own requests, it can be cancelled, or used in a `with` block."""
+
+    def __init__(self, team: "Team", unit: int) -> None:
+        super().__init__(team._clock)
+        self._team, self._job = team, Job(unit, NO_UNIT, team._clock.day, turn=self)
+
+    def cancel(self) -> None:
+        """Leave the queue, unless the work is done."""
+        if not self._job.team:  # it was to join at the end of today
+            self._team._requests.pop(self._job, None)
+        elif self._job.left_day is None:
+            self._team._remove(self._job, "withdrawn")
+
+    def __enter__(self) -> "Turn":
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if kind is not GeneratorExit:  # the run is over
+            self.cancel()
+
+
 class Team(BaseResource):
     """Any process can `yield team.request(unit)` to wait for one unit's worth of the team's work.
 
@@ -53,7 +75,7 @@ class Team(BaseResource):
         self._size, self._clock, self._log, self._random = size.data.__getitem__, clock, log, random
         self._heap: list[tuple[Any, ...]] = []  # jobs that left are skipped when they surface
         self._numbers = count()
-        self._requests: list[tuple[Job, int]] = []  # held back until the day ends
+        self._requests: dict[Job, int] = {}  # with their steps, held back until the day ends
         self._started: tuple[Job, int] | None = None  # a large unit, and the animals still to do
         self._waiting = self._animals = self._peak_units = self._peak_animals = self._used = self._done = 0
 
@@ -71,14 +93,14 @@ class Team(BaseResource):
         job.round = waiting.round
         return self.order(job) < self.order(waiting)
 
-    def request(self, unit: int, reason: str = "") -> simpy.Event:
+    def request(self, unit: int, reason: str = "") -> Turn:
         """An event that fires on the day the team gets to this unit, tomorrow at the earliest."""
         if not 0 <= index(unit) < self._unit_count:
             raise IndexError(f"there is no unit {unit}")
-        job = Job(int(unit), NO_UNIT, self._clock.day, turn=simpy.Event(self._clock))
-        job.cause = str(reason or self._clock.owner())
-        self._requests.append((job, self._log.step))
-        return job.turn
+        turn = Turn(self, int(unit))
+        turn._job.cause = str(reason or self._clock.owner())
+        self._requests[turn._job] = self._log.step
+        return turn
 
     def add(self, jobs: list[Job], step: int = 0) -> None:
         """Queue jobs for distinct units."""
@@ -113,7 +135,7 @@ class Team(BaseResource):
             dealt[job.source] += 1
 
     def cancel(self, units: Iterable[int], why: str) -> None:
-        """Take the owner's jobs for these units off the queue."""
+        """Take the owner's jobs for these units off the queue. A request is cancelled by whoever made it."""
         for unit in units:
             if unit in self.jobs:
                 for job in tuple(self.jobs[unit]):
@@ -161,7 +183,7 @@ class Team(BaseResource):
                 self.jobs[job.unit] = [other for other in same_unit if other is not job]
 
     def _close_day(self) -> None:
-        for job, step in self._requests:
+        for job, step in self._requests.items():
             self.add([job], step)
         self._requests.clear()
         figures = self._used, self.in_animals, self._done, self._waiting, self._peak_units, self._peak_animals

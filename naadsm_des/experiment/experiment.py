@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -11,8 +11,16 @@ import attrs
 from naadsm_des.errors import suggestion
 from naadsm_des.experiment.job import Folder, Job, manifest_for, refuse_too_many
 from naadsm_des.experiment.running import as_scenario, stored_tables
-from naadsm_des.experiment.stopping import Plan, check_before_running
-from naadsm_des.experiment.variants import MOST_STRATEGIES, axis, cell, changed, process_tuned_by, short_names
+from naadsm_des.experiment.stopping import Plan, check_before_running, never_came_up
+from naadsm_des.experiment.variants import (
+    MOST_STRATEGIES,
+    axis,
+    cell,
+    changed,
+    process_tuned_by,
+    short_names,
+    switched_off,
+)
 from naadsm_des.experiment.work import Work
 from naadsm_des.results.comparison import ExperimentResults, strategy_folders
 from naadsm_des.results.identity import digest, population_digest
@@ -58,8 +66,9 @@ class Experiment:
         variants = gather((key, partial(self._variant, key, named[key])) for key in named)
         in_use = {process for each in variants.values() for process in each.processes}
         for variant, each in variants.items():
-            self._add(variant, each, axes, lacking=in_use - set(each.processes))
-        self.baseline, self.warnings = self._baseline(baseline), self._warnings()
+            removed = switched_off(changes) if isinstance(changes := named[variant], Mapping) else ()
+            self._add(variant, each, axes, lacking=(in_use | set(removed)) - set(each.processes))
+        self.baseline, self.warnings = self._baseline(baseline), [*self._warnings(), *self._overridden(variants)]
         self.outcomes = check_before_running(outcomes, "outcomes") if outcomes else list(HEADLINES)
 
     @classmethod
@@ -121,6 +130,7 @@ class Experiment:
             work = Work(list(self.scenarios.values()), labels, job.manifest.seed, tables)
             with job.running(work, list(stores.values()), plan.most, results) as fill:
                 job.warn(plan.follow(fill, differences))
+                job.warn(*never_came_up([*self.outcomes, *plan.precision], results()._results.values()))
             return job.summarised(results())
 
     def _population(self) -> Any:
@@ -152,6 +162,15 @@ class Experiment:
             else f"in '{names[0]}'{f' and {len(names) - 1} more' * (len(names) > 1)}: {warning}"
             for warning, names in concerned.items()
         ]
+
+    def _overridden(self, variants: Mapping[str, Scenario]) -> Iterator[str]:
+        """Strategies that differ only in what the grid then sets."""
+        first_with: dict[str, str] = {}
+        for variant, scenario in variants.items():
+            points = [self.scenarios[row["strategy"]] for row in self._parameters if row["variant"] == variant]
+            other = first_with.setdefault(repr([point.settings for point in points]), variant)
+            if variants[other].settings != scenario.settings:
+                yield f"'{other}' and '{variant}' are the same, as the grid replaces the values in which they differ"
 
     def _variant(self, name: str, changes: Any) -> Scenario:
         slot, population = Slot(("strategies", name)), self.scenario.population

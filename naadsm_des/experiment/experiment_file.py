@@ -10,16 +10,17 @@ from attrs import frozen
 from naadsm_des.errors import InputError
 from naadsm_des.experiment.experiment import Experiment
 from naadsm_des.experiment.job import LARGEST_SEED
-from naadsm_des.experiment.sensitivity import sensitivity
-from naadsm_des.experiment.stopping import Plan
+from naadsm_des.experiment.sensitivity import Range, at_middles, sensitivity
+from naadsm_des.experiment.stopping import Plan, plain_outcomes
 from naadsm_des.experiment.variants import changed
 from naadsm_des.results.indices import SensitivityResults
+from naadsm_des.results.statistics import check_outcomes
 from naadsm_des.scenario.binding import Binder, SettingsError, Slot
-from naadsm_des.scenario.loading import Source, _texts, load, locate
+from naadsm_des.scenario.loading import EXPERIMENT_KEYS, Source, _texts, load, locate
 from naadsm_des.scenario.parameters import param
 from naadsm_des.scenario.plugins import listed
 from naadsm_des.scenario.scenario import Scenario
-from naadsm_des.scenario.settings import MOST_RUNS, split_key
+from naadsm_des.scenario.settings import MOST_RUNS, origin_of, split_key
 from naadsm_des.scenario.yaml_file import read_yaml
 
 FORMAT_VERSION = 1
@@ -65,7 +66,7 @@ class ExperimentFile:
         self.path, self._plugins, self._rules = locate(source), listed(plugins), rules
         self.warnings: list[str] = []
         content, self._lines = read_yaml(self.path, self.warnings)
-        if not isinstance(content, dict) or not {"strategies", "grid", "sensitivity"} & set(content):
+        if not isinstance(content, dict) or not EXPERIMENT_KEYS & set(content):
             raise InputError(
                 f"{self.path}: this is not an experiment: it has no `strategies`, `grid` or `sensitivity`. "
                 "Run a scenario with `naadsm-des run`."
@@ -96,11 +97,18 @@ class ExperimentFile:
         experiment._defaults = self._given("runs", "seed", "precision", "max_runs")
         return experiment
 
-    def analyse(self, **options: Any) -> SensitivityResults:
-        """`options` are those of `sensitivity`, and come before the file's."""
+    def to_analyse(self) -> tuple[Scenario, list[Range]]:
+        """For a file with `sensitivity`: the scenario at the middle of every range, and the ranges."""
+        assert self.settings.sensitivity
         with self._placed(within={"parameters": "sensitivity"}):
             for key in self._given("strategies", "grid", "baseline", "precision", "max_runs"):
                 Slot((key,)).fail("this does not go with `sensitivity`. Put it in a file of its own")
+            check_outcomes(self.settings.outcomes, plain_outcomes())
+            return at_middles(self.scenario, self.settings.sensitivity.parameters)
+
+    def analyse(self, **options: Any) -> SensitivityResults:
+        """`options` are those of `sensitivity`, and come before the file's."""
+        with self._placed(within={"parameters": "sensitivity"}):
             given = {**self._given("runs", "seed", "outcomes"), **{k: v for k, v in options.items() if v is not None}}
             scenario = self.scenario.changed(self._given("name", "description"))
             return sensitivity(scenario, **attrs.asdict(self.settings.sensitivity), **given)
@@ -127,7 +135,7 @@ class ExperimentFile:
         try:
             return scenario.changed(self._changes) if self._changes else scenario
         except SettingsError as error:
-            raise InputError(*SettingsError(error.problems, lambda _: "--set ").args) from None
+            raise InputError(*SettingsError(error.problems, lambda _: origin_of(self._changes)).args) from None
 
     @contextmanager
     def _placed(self, within: Mapping[str, str] | None = None) -> Iterator[None]:

@@ -144,8 +144,8 @@ class Job:
             if sum(store.saved for store in stores) > before:
                 (self.place / "report.html").unlink(missing_ok=True)  # it is out of date
 
-    def warn(self, warning: str | None) -> None:
-        if warning:
+    def warn(self, *warnings: str | None) -> None:
+        for warning in filter(None, warnings):
             log.warning("Warning: %s", warning)
             self.manifest = attrs.evolve(self.manifest, warnings=(*self.manifest.warnings, warning))
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from naadsm_des.experiment.job import Folder, Job, manifest_for, refuse_too_many
-from naadsm_des.experiment.stopping import Plan
+from naadsm_des.experiment.stopping import Plan, never_came_up
 from naadsm_des.experiment.work import Work
 from naadsm_des.results.results import Results
 from naadsm_des.results.tables import TABLES
@@ -54,4 +54,5 @@ def run(
         work = Work([loaded], [""], job.manifest.seed, tables)
         with job.running(work, [store], plan.most, results) as fill:
             job.warn(plan.follow(fill, lambda outcome: [results()._values(outcome)]))
+            job.warn(*never_came_up(plan.precision, [results()]))
         return job.summarised(results())

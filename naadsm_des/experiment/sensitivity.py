@@ -43,13 +43,11 @@ def sensitivity(
     For k parameters, Morris's method visits `samples * (k + 1)` points and Sobol's `samples * (k + 2)`.
     The other arguments are those of `naadsm_des.run`.
     """
-    base, chosen = as_scenario(scenario), method_named(method)
-    ranges = _ranges(base, parameters)
+    chosen = method_named(method)
+    base, ranges = at_middles(as_scenario(scenario), parameters)
     samples = whole("samples", chosen.usual_samples if samples is None else samples, 2, MOST_RUNS)
     runs, outcomes = whole("runs", runs, 1, MOST_RUNS), check_outcomes(outcomes, plain_outcomes())
     refuse_too_many(total := samples * chosen.points_per_sample(len(ranges)) * runs, base.days)
-    # With every parameter set, this has any process that a parameter adds.
-    base = changed(base, {each.key: each.at(0.5) for each in ranges}, Slot(("parameters",)))
     design = {"method": method, "runs": runs, "parameters": [[each.key, each.low, each.high] for each in ranges]}
     identity = {**scenario_digests(base), "design": digest(design), "version of SALib": version("SALib")}
     manifest = manifest_for("sensitivity", base, ["runs"], identity=identity, design={**design, "outcomes": outcomes})
@@ -79,6 +77,12 @@ class Range:
         if self.is_whole:
             return int(min(self.low + share * (self.high - self.low + 1) // 1, self.high))
         return min(self.low + share * (self.high - self.low), self.high)
+
+
+def at_middles(scenario: Scenario, parameters: Mapping[str, Sequence[float]]) -> tuple[Scenario, list[Range]]:
+    """With every parameter set, the scenario has any process that a parameter adds."""
+    ranges = _ranges(scenario, parameters)
+    return changed(scenario, {each.key: each.at(0.5) for each in ranges}, Slot(("parameters",))), ranges
 
 
 def _ranges(scenario: Scenario, parameters: Mapping[str, Sequence[float]]) -> list[Range]:

@@ -1,15 +1,16 @@
 """How many runs to make: a fixed number, or as many as it takes to narrow an interval."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 
 import pandas as pd
 from attrs import frozen
 
-from naadsm_des.errors import InputError
+from naadsm_des.errors import InputError, suggestion
 from naadsm_des.experiment.job import log, whole
 from naadsm_des.results import statistics
+from naadsm_des.results.results import Results
 from naadsm_des.scenario.binding import Binder, Slot
 from naadsm_des.scenario.settings import MOST_RUNS
 
@@ -32,6 +33,15 @@ def check_before_running(outcomes: Iterable[str] | str, key: str) -> list[str]:
         return statistics.check_outcomes(outcomes, [*plain_outcomes(), *split])
     except InputError as error:
         Slot((key,)).fail(str(error))
+
+
+def never_came_up(outcomes: Iterable[str], results: Iterable[Results]) -> Iterator[str]:
+    """Warnings of causes and measures that no run had. They count as 0, but may well be misspelt."""
+    if parts := [outcome for outcome in dict.fromkeys(outcomes) if "." in outcome]:
+        known = dict.fromkeys(name for each in results for name in each._outcomes if "." in name)
+        for part in parts:
+            if part not in known:
+                yield f"'{part}' never came up, so it counts as 0. {suggestion(part, known)}"
 
 
 @frozen

@@ -2,7 +2,7 @@
 
 import itertools
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -19,18 +19,24 @@ MOST_STRATEGIES = 2_000
 
 def changed(scenario: Scenario, changes: Mapping[str, Any], slot: Slot) -> Scenario:
     """A variant, whose mistakes are placed at the change that caused them."""
-    for key, value in changes.items():
-        path = _path(str(key), slot)
-        if path[0] in ("population", "runs"):
-            (slot / path[0]).fail(f"`{path[0]}` is the same for the whole experiment, so that runs can be paired")
-        removals = {path[1]: value} if len(path) == 2 else value if len(path) == 1 else {}
-        for process in removals if path[0] == "processes" and isinstance(removals, Mapping) else ():
-            if switch(removals[process]) is False and process not in scenario._known(Process):
-                (slot / "processes" / process).fail(f"unknown process. {suggestion(process, scenario.processes)}")
+    for key in changes:
+        if (top := _path(str(key), slot)[0]) in ("population", "runs"):
+            (slot / top).fail(f"`{top}` is the same for the whole experiment, so that runs can be paired")
+    for process in switched_off(changes):
+        if process not in scenario._known(Process):
+            (slot / "processes" / process).fail(f"unknown process. {suggestion(process, scenario.processes)}")
     try:
         return scenario.changed(changes)
     except SettingsError as error:
         raise SettingsError([((*slot.path, *path), text) for path, text in error.problems]) from None
+
+
+def switched_off(changes: Mapping[str, Any]) -> Iterator[str]:
+    for key, value in changes.items():
+        path = split_key(str(key))
+        settings = {path[1]: value} if len(path) == 2 else value if len(path) == 1 else {}
+        if path[0] == "processes" and isinstance(settings, Mapping):
+            yield from (process for process, setting in settings.items() if switch(setting) is False)
 
 
 def _path(key: str, slot: Slot) -> list[str]:

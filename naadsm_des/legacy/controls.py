@@ -31,7 +31,8 @@ def zones(blocks: Blocks) -> dict[str, Any]:
 def _listed(blocks: Blocks, tags: tuple[str, ...], kinds: tuple[str, ...]) -> dict[str, list[str]]:
     """For each production type, the kinds of trace or contact that have one of these blocks."""
     kind_of = blocks.trace_of if kinds is TRACES else blocks.contact_of
-    given = {(type, kind_of(block)) for block in blocks.all(*tags) for type in blocks.types_of(block)}
+    read = [(kind_of(block), blocks.types_of(block)) for block in blocks.all(*tags)]  # even for types with no units
+    given = {(type, kind) for kind, types in read for type in types}
     return {type: [kind for kind in kinds if (type, kind) in given] for type in blocks.types}
 
 

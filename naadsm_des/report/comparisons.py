@@ -49,14 +49,18 @@ def plot_differences(results: "ExperimentResults", outcome: str = "units_infecte
             colour = INK if row.ties == 1 else kinds[verdict]
             ax.hlines(place, row.difference_low, row.difference_high, color=colour, linewidth=2)
             ax.plot(row.difference, place, "o", color=colour, markersize=6)
-        notes = [_wins(row) * (row.strategy != results.baseline) for row in rows.itertuples()]
+        notes = [_wins(row, results._count) * (row.strategy != results.baseline) for row in rows.itertuples()]
         _name_rows(ax, results, rows, notes)
         key(ax, {name: dot(colour) for name, colour in kinds.items()} | {"95% interval": Line2D([], [], color=INK)})
     return ax
 
 
-def _wins(row: Any) -> str:
-    return "always the same" if row.ties == 1 else "{} lower, {} higher".format(*wins_and_losses(row.wins, row.ties))
+def _wins(row: Any, runs: int) -> str:
+    if not row.pairs:
+        return "no runs to compare"
+    which = "runs" if row.pairs == runs else counted(row.pairs, "run")
+    wins, losses = wins_and_losses(row.wins, row.ties)
+    return f"the same in all {which}" if row.ties == 1 else f"{wins} of {which} lower, {losses} higher"
 
 
 def plot_strategy_curves(results: "ExperimentResults", *, ax: Axes | None = None) -> Axes:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from naadsm_des.errors import InputError, suggestion
-from naadsm_des.report.drawing import days_on, key, label, nothing_to_show, numbers_on, panel
+from naadsm_des.report.drawing import days_on, key, label, nothing_to_show, numbers_on, panel, shared_end
 from naadsm_des.report.palette import CONTROL, INFECTION, INK, MUTED
 from naadsm_des.report.totals import Runs, daily_percentiles, names_in, runs_of
 from naadsm_des.report.words import capital, number, spaced
@@ -96,7 +96,7 @@ def _band_key(results: Runs, colour: str) -> dict[str, Any]:
 
 
 def _finish(ax: Axes, entries: dict[str, Any], shown: Sequence[pd.DataFrame]) -> None:
-    top = max(1, *(frame.max().max() for frame in shown))
+    top = max(1, shared_end(ax, "y") / 1.06, *(frame.max().max() for frame in shown))
     ax.set(ylim=(-0.015 * top, 1.06 * top), ylabel="Units")
     days_on(ax, 1, len(shown[0]))
     numbers_on(ax.yaxis, whole=True)

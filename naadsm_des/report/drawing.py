@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 from matplotlib import font_manager
 from matplotlib.artist import Artist
@@ -41,6 +41,8 @@ def panel(ax: Axes | None, title: str, grid: str = "y", size: tuple[float, float
     yield ax
     legend = ax.get_legend()
     rows = getattr(legend, "rows_above", 0)
+    title = ax.get_title() or title  # the caller's own
+    ax.set_title("")
     ax.set_title(title, loc="left", fontsize=10.5, fontweight="bold", color=INK, pad=10 + 12.8 * rows)
     for label in (ax.xaxis.label, ax.yaxis.label):
         label.set(fontsize=9, color=MUTED)
@@ -141,8 +143,15 @@ def numbers_on(axis: Axis, whole: bool = False, ticks: int = 5) -> None:
     axis.set_major_formatter(_Numbers())
 
 
+def shared_end(ax: Axes, axis: Literal["x", "y"]) -> float:
+    """Where an axis ends if other panels share it and are already drawn, so that they are not cut short; else 0."""
+    sharing = (ax.get_shared_x_axes() if axis == "x" else ax.get_shared_y_axes()).get_siblings(ax)
+    is_set = not (ax.get_autoscalex_on() if axis == "x" else ax.get_autoscaley_on())
+    return (ax.get_xlim() if axis == "x" else ax.get_ylim())[1] if is_set and len(sharing) > 1 else 0.0
+
+
 def days_on(ax: Axes, first: float, last: float) -> None:
-    ax.set(xlim=(first, max(last, first + 1)), xlabel="Day")
+    ax.set(xlim=(first, max(last, first + 1, shared_end(ax, "x"))), xlabel="Day")
     numbers_on(ax.xaxis, whole=True, ticks=8)
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from naadsm_des.core.events import INITIAL
 from naadsm_des.report.totals import batches, mean_costs, mean_counts
 from naadsm_des.report.words import (
     capital,
@@ -54,12 +55,18 @@ def of_runs(results: "Results") -> Iterator[str]:
         if runs[f"units_{act}"].any()
     ]
     if acts:
-        yield f"Control {typically}{listed(acts)}."
+        before = " That counts vaccinations before the outbreak." * _vaccinated_before(results)
+        yield f"Control {typically}{listed(acts)}.{before}"
     yield from _queues(results)
     if runs.total_cost.any():
         costs = mean_costs(results)
         share = " " + _largest(costs, "{} made up {} of costs") if (costs > 0).all() else ""
         yield f"The outbreak {typically}cost {number(runs.total_cost.median())}{_range(runs.total_cost)}.{share}"
+
+
+def _vaccinated_before(results: "Results") -> bool:
+    parts = batches(results, "counts", ["day", "event", "cause"])
+    return any(((rows.day == 0) & (rows.event == "vaccination") & (rows.cause != INITIAL)).any() for rows in parts)
 
 
 def _range(values: pd.Series) -> str:
@@ -124,8 +131,9 @@ def cautions(runs: pd.DataFrame) -> Iterator[str]:
 
 def of_experiment(results: "ExperimentResults", compared: pd.DataFrame, outcomes: Sequence[str]) -> Iterator[str]:
     for outcome in outcomes:
-        rows = compared[compared.outcome == outcome].dropna(subset="difference")
-        others, start = rows[rows.strategy != results.baseline], f"{outcome_name(outcome)}:"
+        others = compared[(compared.outcome == outcome) & (compared.strategy != results.baseline)]
+        only_detected = ", only where both detected the outbreak" * bool((others.pairs < results._count).any())
+        others, start = others.dropna(subset="difference"), f"{outcome_name(outcome)}{only_detected}:"
         if others.empty:
             continue
         if (others.ties == 1).all():
@@ -137,15 +145,16 @@ def of_experiment(results: "ExperimentResults", compared: pd.DataFrame, outcomes
         counts = {"lower": (others.difference_high < 0).sum(), "higher": (others.difference_low > 0).sum()}
         clear = [f"{count:,} {'is' if count == 1 else 'are'} clearly {way}" for way, count in counts.items() if count]
         tally = f" Of the {len(others):,} alternatives, {listed(clear or ['none clearly differs'])}."
-        yield f"{lead}, {_difference(row)}" + tally * (len(others) > 1)
+        yield f"{lead}, {_difference(row, results._count)}" + tally * (len(others) > 1)
 
 
-def _difference(row: Any) -> str:
+def _difference(row: Any, runs: int) -> str:
     sign, way = (-1, "lower") if row.difference < 0 else (1, "higher")
     text = f"on average {number(abs(row.difference))} {way} than the baseline"
     if pd.isna(row.difference_low):
         return f"{text}, which one run cannot tell from chance."
     low, high = sorted([sign * row.difference_low, sign * row.difference_high])
     doubt = " That could be chance." * bool(low <= 0)
-    shares = "lower in {} of runs, higher in {}".format(*wins_and_losses(row.wins, row.ties))
+    wins, losses = wins_and_losses(row.wins, row.ties)
+    shares = f"lower in {wins} of {'runs' if row.pairs == runs else f'those {row.pairs:,} runs'}, higher in {losses}"
     return f"{text} (95% interval {number(low)} to {number(high)}); {shares}.{doubt}"

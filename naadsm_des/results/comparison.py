@@ -14,7 +14,7 @@ from naadsm_des.results.manifest import Manifest
 from naadsm_des.results.results import Results
 
 _COLUMNS = ["strategy", "outcome", "runs", "cut_off", "undetected", "median", "p5", "p95", "mean"]
-_COLUMNS += ["difference", "difference_low", "difference_high", "wins", "ties"]
+_COLUMNS += ["pairs", "difference", "difference_low", "difference_high", "wins", "ties"]
 
 
 def strategy_folders(folder: Path, names: Iterable[str]) -> dict[str, Path]:
@@ -59,6 +59,7 @@ class ExperimentResults:
 
         `difference` is the mean of each run's value less that of the baseline's same run, with its 95% interval.
         `wins` is the share of runs that are lower than the baseline's, and `ties` the share that are equal.
+        All are over the `pairs` of runs in which both have a value.
         """
         tables = {name: self[name]._outcomes[: self._count] for name in self}
         base = self[baseline or self.baseline]._outcomes[: self._count]

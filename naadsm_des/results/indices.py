@@ -1,7 +1,8 @@
 """The results of a sensitivity analysis: ranked indices and their figure."""
 
+import io
 import warnings
-from functools import cached_property
+from functools import cached_property, partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -128,6 +129,7 @@ class SensitivityResults:
         )
         if len(self._method.bars) > 1:
             figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False)
+        figure._repr_png_ = partial(_png, figure)  # type: ignore[attr-defined]  # for notebooks that lack pyplot
         return figure
 
     def _indices(self, outcome: str) -> pd.DataFrame:
@@ -170,3 +172,8 @@ class SensitivityResults:
         write_csv(folder / "sensitivity.csv", [self.indices])
         with replacing(folder / "sensitivity.png") as file:
             self.figure().savefig(file, format="png", dpi=150)
+
+
+def _png(figure: "Figure") -> bytes:
+    figure.savefig(image := io.BytesIO(), format="png")
+    return image.getvalue()

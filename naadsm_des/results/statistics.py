@@ -65,6 +65,7 @@ def paired(values: pd.Series, baseline: pd.Series) -> dict[str, float]:
     differences = differences.mask(differences.abs() <= 1e-12 * baseline.abs()[differences.index], 0)
     low, high = interval(differences)
     return {
+        "pairs": len(differences),
         "difference": differences.mean(),
         "difference_low": low,
         "difference_high": high,

@@ -60,6 +60,7 @@ def comparison_text(results: ExperimentResults) -> str:
         for row in group.itertuples():
             paired = [_number(row.difference, "+"), _span(row.difference_low, row.difference_high, "+")]
             paired += [_percent(row.wins), _percent(row.ties)]
+            paired += [f"of {row.pairs:,} detected in both"] * (row.pairs < runs)
             cells = [f"  {row.strategy}", _number(row.median), _span(row.p5, row.p95)]
             rows.append(cells + (["baseline"] if row.strategy == results.baseline else paired))
         rows.append([""])

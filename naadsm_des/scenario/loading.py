@@ -19,13 +19,14 @@ from naadsm_des.scenario.population import Population
 from naadsm_des.scenario.population_columns import KNOWN
 from naadsm_des.scenario.population_file import population_from
 from naadsm_des.scenario.scenario import Scenario
-from naadsm_des.scenario.settings import FORMAT_VERSION, Settings, overlaid, split_key, with_changes
+from naadsm_des.scenario.settings import FORMAT_VERSION, Settings, origin_of, overlaid, split_key, with_changes
 from naadsm_des.scenario.slots import Keys, SettingsError, Slot, canonical_key
 from naadsm_des.scenario.table import read_table
 from naadsm_des.scenario.text import first_bytes
 from naadsm_des.scenario.yaml_file import Lines, read_yaml
 
 LONGEST_CHAIN = 20
+EXPERIMENT_KEYS = {"strategies", "grid", "sensitivity"}
 Source = str | os.PathLike[str]
 Files = list[tuple[Path, dict[str, Any], Lines]]  # a file, the one that it extends, and so on
 
@@ -68,6 +69,11 @@ def is_xml(path: Path) -> bool:
     return path.suffix.lower() == ".xml" or bool(re.match(rb"<(\?xml|herds|naadsm:)", start))
 
 
+def is_experiment(path: Path) -> bool:
+    content = None if is_xml(path) else read_yaml(path, [])[0]
+    return isinstance(content, dict) and not EXPERIMENT_KEYS.isdisjoint(content)
+
+
 def load_population(
     source: Any,
     columns: Mapping[str, str | None] | None = None,
@@ -104,7 +110,7 @@ def load(
     `population` replaces the one that the file names, and `changes` are as for `Scenario.changed`. `plugins` are
     Python files, modules, classes or rules. `rules` is the NAADSM version, 3 or 4, where the file's is not wanted.
     """
-    path, changes, plugins = locate(source), dict(changes or {}), listed(plugins)
+    path, changes, plugins = locate(source), changes or {}, listed(plugins)
     warnings: list[str] = []
     files = [] if is_xml(path) else _chain(path, warnings)
     of_units = {key: value for key, value in changes.items() if split_key(str(key))[0] == "population"}
@@ -184,7 +190,7 @@ def _chain(path: Path, warnings: list[str]) -> Files:
             raise InputError(f"{path}: this is not a scenario. Start one with `naadsm-des new DIR`.")
         if isinstance(version := content.get("format_version"), int) and version > FORMAT_VERSION:
             raise InputError(f"{path}: format_version {version} is from a newer naadsm-des. Upgrade to open it.")
-        if content.keys() & {"strategies", "grid", "sensitivity"}:
+        if content.keys() & EXPERIMENT_KEYS:
             raise InputError(f"{path}: this is an experiment, not a scenario. Run it with `naadsm-des experiment`.")
         files.append((path, content, lines))
         if "extends" not in content:
@@ -236,7 +242,7 @@ def _place(first: Path, files: Files, changes: Mapping[str, Any], keys: Keys) ->
     places: list[tuple[float, str]] = [(0, f"{first}: ")]
     for key in changes:
         parts = split_key(str(key))
-        places.append((len(keys) + 1 if shared(parts) == len(parts) else shared(parts) - 0.5, "--set "))
+        places.append((len(keys) + 1 if shared(parts) == len(parts) else shared(parts) - 0.5, origin_of(changes)))
     for path, _, lines in files:
         # A value that held for all may since have become the `default` among others.
         for wanted in (keys, tuple(key for key in keys if key != "default")):

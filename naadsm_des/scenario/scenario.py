@@ -159,6 +159,7 @@ class Scenario:
         redraws = own.negative_samples == "redraw"
         binder = Binder(self.population.types, self.zones, own.model_version, redraws, self._known, self._table)
         self.processes: dict[str, Process] = gather((name, partial(self._process, binder, name)) for name in wanted)
+        self._process_names = [name for kind, name in self._catalogue if kind is Process]  # in use or not
         self.kept: dict[Any, Any] = {}
         checks = gather((name, partial(self._check, name)) for name in wanted)
         self.warnings: list[str] = [*self._notes, *self.population.warnings]

@@ -121,6 +121,15 @@ def split_key(key: str) -> list[str]:
     return [quoted or bare.strip() for quoted, bare in re.findall(r'"([^"]+)"|([^.]+)', key)]
 
 
+class SetOptions(dict[str, Any]):
+    """Changes that were given on the command line."""
+
+
+def origin_of(changes: object) -> str:
+    """What a mistake in these changes is prefixed with."""
+    return "--set " if isinstance(changes, SetOptions) else "changes: "
+
+
 def with_changes(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Settings with each `dotted.key: value` laid over them."""
     for key, value in changes.items():

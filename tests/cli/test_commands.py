@@ -16,6 +16,27 @@ def test_new_writes_a_scenario_that_runs_like_its_example(tmp_path, capsys, exam
     assert "illustrative" in copy.description
 
 
+def test_new_writes_an_experiment_that_check_describes(tmp_path, capsys):
+    assert main(["new", str(tmp_path), "--from", "strategies"]) == 0
+    copy, original = nd.Experiment.load(tmp_path / "experiment.yaml"), nd.Experiment.load("strategies")
+    assert [each.settings for each in copy.scenarios.values()] == [
+        each.settings for each in original.scenarios.values()
+    ]
+    assert main(["check", str(tmp_path / "experiment.yaml")]) == 0
+    said = capsys.readouterr().out
+    assert "Stamping out, capacity_per_day=3 (baseline)\n" in said
+    assert said.endswith("The experiment is valid.\n")
+
+
+def test_check_warns_of_a_sensitivity_parameter_without_effect(tmp_path, capsys):
+    key = "processes.direct_contact.infection_probability"
+    (tmp_path / "s.yaml").write_text(f"scenario: foot-and-mouth\nsensitivity:\n  parameters:\n    {key}: [0.1, 0.9]\n")
+    assert main(["check", str(tmp_path / "s.yaml")]) == 0
+    said = capsys.readouterr()
+    assert f"{key}: 0.1 to 0.9" in said.out
+    assert "infection_probability has no effect" in said.err
+
+
 def test_new_keeps_what_is_there(tmp_path, capsys):
     (tmp_path / "population.csv").write_text("mine")
     assert main(["new", str(tmp_path)]) == 2
@@ -36,6 +57,7 @@ def test_check_says_what_will_be_simulated(capsys):
         (["chek", "ten-units"], "Did you mean 'check'"),
         (["check", "ten-unit"], "Did you mean 'ten-units'"),
         (["check", "ten-units", "--set", "days"], "KEY=VALUE"),
+        (["check", "ten-units", "--set", "processes.disease.latent_days.Pigs="], "KEY=VALUE"),
         (["check", "ten-units", "--days", "soon"], "--days"),
         (["check", "ten-units", "--plugin", "missing.py"], "missing.py"),
         (["new", "somewhere", "--from", "avian"], "avian-influenza"),

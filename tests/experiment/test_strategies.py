@@ -105,3 +105,29 @@ def test_the_shipped_experiment_has_three_strategies_at_two_capacities():
     assert [rings for rings, _ in found[::2]] == [[], ["ring_destruction"], ["ring_vaccination"]]
     assert [processes["destruction_programme"]["capacity_per_day"] for _, processes in found] == [3, 15] * 3
     assert not any(each.warnings for each in scenarios)
+
+
+def test_a_grid_does_not_bring_back_what_a_strategy_switches_off():
+    strategies = {"No ring": {"processes.ring_destruction": False}, "Fast": {CAPACITY: 5}}
+    experiment = Experiment("ten-units", strategies, {RADIUS: [1, 5]})
+    assert ["ring_destruction" in each.processes for each in experiment.scenarios.values()] == [
+        False,
+        False,
+        True,
+        True,
+    ]
+    assert not experiment.warnings
+
+
+def test_strategies_that_the_grid_makes_alike_are_warned_of():
+    (warning,) = Experiment("ten-units", {"Small": {RADIUS: 1}, "Large": {RADIUS: 8}}, {RADIUS: [1, 5]}).warnings
+    assert "'Small' and 'Large' are the same" in warning
+
+
+def test_a_part_of_an_outcome_that_never_comes_up_is_warned_of(tmp_path):
+    outcomes = ["total_cost.indemity", "units_destroyed.ring"]
+    Experiment("ten-units", {"A": {}, "B": {RADIUS: 3}}, outcomes=outcomes).run(2, seed=1, jobs=1, out=tmp_path)
+    (warning,) = open_results(tmp_path).warnings
+    assert warning.endswith("counts as 0. Did you mean 'total_cost.indemnity'?")
+    (warning,) = run("ten-units", seed=1, jobs=1, precision={"units_infected.direct": 0.01}, max_runs=5).warnings
+    assert "'units_infected.direct' never came up" in warning

@@ -7,7 +7,7 @@ from attrs import define, frozen
 from extending_helpers import KeepGoing, Reports, process_from, when
 
 import naadsm_des
-from naadsm_des import Course, Destruction, Detection, Event, Exposure, Process, State
+from naadsm_des import Course, Destruction, Detection, Event, Exposure, Job, Process, State
 from naadsm_des.testing import Unit, assert_states, state_table, tiny_scenario
 
 HERD = [Unit("Dairy", state="C"), Unit("Dairy", x=1, size=30), Unit("Beef", x=2, size=50)]
@@ -115,6 +115,24 @@ def test_a_team_of_its_own(team, days):
     served, outbreak = turns(lambda sim: sim.add_team(order=lambda job: -job.unit, **team))
     assert served == list(zip(days, [2, 1, 0], strict=True))
     assert outbreak.table("teams").groupby("team").done.sum().to_dict() == {"mine": 3}
+
+
+@pytest.mark.parametrize(("patience", "served"), [(0, {}), (2, {0: 2}), (3, {0: 2, 1: 3}), (9, {0: 2, 1: 3, 2: 4})])
+def test_a_request_can_be_withdrawn(patience, served):
+    # One is served each day from day 2, after the activities in which patience runs out.
+    def wait(sim, team, unit):
+        with team.request(unit) as request:
+            yield request | sim.days(patience)
+
+    def run(sim):
+        team = sim.add_team(capacity=1, order=lambda job: job.unit)
+        yield sim.env.all_of([sim.start(wait(sim, team, unit)) for unit in range(3)])
+
+    outbreak = tiny_scenario([Unit(state="C")] * 3, process_from(run)).simulate()
+    jobs, days = outbreak.of(Job), outbreak.table("teams")
+    assert {job.unit: job.left_day for job in jobs if job.outcome == "done"} == served
+    assert [job.outcome for job in jobs if job.unit not in served] == ["withdrawn"] * (3 - len(served)) * bool(patience)
+    assert (days.used.sum(), days.waiting.iloc[-1]) == (len(served), 0)
 
 
 def test_borrowing_an_existing_team_uses_up_its_capacity():

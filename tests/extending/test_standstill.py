@@ -53,7 +53,9 @@ def test_its_days_are_recorded_and_charged_even_after_the_disease_has_gone():
     assert outbreak.table("costs").groupby("kind").amount.sum().to_dict() == {"standstill": 60}
 
 
-@pytest.mark.parametrize(("routes", "message"), [(["direct"], "no process called 'direct'"), ([], "at least one")])
+@pytest.mark.parametrize(
+    ("routes", "message"), [(["direct"], "no contact process called 'direct'"), ([], "at least one")]
+)
 def test_routes_are_checked(routes, message):
     with pytest.raises(InputError, match=message):
         scenario({}, duration_days=1, routes=routes)

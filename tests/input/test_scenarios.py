@@ -238,7 +238,7 @@ def test_faults_are_placed_in_the_file_or_change_that_made_them(tmp_path):
     said = refusal(child, tmp_path, "runs: 0", base=wrong, changes={"processes.disease.clinical_days.Swine": -3})
     assert "child.yaml, line 2: runs" in said
     assert "base.yaml, line 6: processes.disease.clinical_days.default: -2" in said
-    assert "--set processes.disease.clinical_days.Swine: -3" in said
+    assert "changes: processes.disease.clinical_days.Swine: -3" in said
 
 
 def test_endless_and_missing_bases(tmp_path):

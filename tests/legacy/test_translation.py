@@ -183,3 +183,10 @@ def test_sc_runs_the_same_outbreaks_as_python(tmp_path, capsys):
     rows = sc(capsys, (herds, xml), "-s", "7", "--table", "states")
     states = nd.load(xml, herds, rules=4).simulate(7).states()
     assert [row[2:] for row in rows[1:]] == [[nd.State(state).letter for state in day] for day in states]
+
+
+@pytest.mark.parametrize("tag", ["trace-model", "trace-quarantine-model", "trace-destruction-model"])
+def test_a_block_for_a_type_without_units_is_only_a_warning(tmp_path, tag):
+    block = element(tag, production_type="Llamas", contact_type="direct", direction="out")
+    (warning,) = load(tmp_path, disease(), block).warnings
+    assert warning.endswith("no unit is of the production type 'Llamas'.")

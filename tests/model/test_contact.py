@@ -209,17 +209,3 @@ def test_a_detected_unit_still_ships_on_the_day_of_detection():
 
 def test_a_lone_unit_makes_no_contact():
     assert not contacts(tiny_scenario([BEEF], contact()).simulate())
-
-
-@pytest.mark.parametrize(
-    ("of_disease", "of_contact", "others", "warning"),
-    [
-        ({"prevalence": 0.5}, {}, {}, "Beef has a prevalence chart but not share_shipped"),
-        ({}, {"share_shipped": 0.1}, {}, "Beef has share_shipped but not a prevalence chart"),
-        ({}, {}, ALWAYS_NOTICED, "detected units go on shipping animals"),
-        ({"prevalence": 0.5}, {"share_shipped": 0.1}, ALWAYS_NOTICED | {"quarantine": {}}, None),
-    ],
-)
-def test_half_a_mechanism_is_warned_of(of_disease, of_contact, others, warning):
-    scenario = tiny_scenario([BEEF, Unit("Beef", x=1)], disease(**of_disease), contact(**of_contact), others)
-    assert [warning in text for text in scenario.warnings] == [True] * bool(warning)

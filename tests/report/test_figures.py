@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from matplotlib import pyplot
 from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
 from report_examples import COWS, IDS, PIGS, SHEEP, ZONE, awkward_scenario
 
 import naadsm_des
@@ -200,3 +201,14 @@ def test_each_state_has_its_own_colour():
     assert list(report.STATE_COLOURS) == list(State)
     colours = [np.array(to_rgb(colour)) for colour in report.STATE_COLOURS.values()]
     assert min(np.linalg.norm(one - other) for one, other in combinations(colours, 2)) > 0.2
+
+
+def test_panels_keep_their_own_titles_and_the_larger_of_shared_limits(ten_units):
+    quiet = naadsm_des.run(tiny_scenario([Unit(state="C")]), 1, seed=1, jobs=1)
+    left, right = Figure().subplots(1, 2, sharex=True, sharey=True)
+    right.set_title("Mine")
+    report.plot_epidemic_curves(ten_units, cumulative=True, ax=left)
+    limits = [*left.get_xlim(), *left.get_ylim()]
+    report.plot_epidemic_curves(quiet, cumulative=True, ax=right)
+    assert [*left.get_xlim(), *left.get_ylim()] == pytest.approx(limits)
+    assert (right.get_title("left"), right.get_title()) == ("Mine", "")

@@ -68,8 +68,9 @@ def test_an_experiments_page(experiment_page):
     ],
 )
 def test_a_difference_in_words(experiment, difference, low, high, words):
+    runs = experiment.runs.run.max()
     row = {"strategy": "B", "outcome": "total_cost", "wins": 0.7, "ties": 0.1, "difference": difference}
-    compared = pd.DataFrame([{**row, "difference_low": low, "difference_high": high}])
+    compared = pd.DataFrame([{**row, "difference_low": low, "difference_high": high, "pairs": runs}])
     (sentence,) = findings.of_experiment(experiment, compared, ["total_cost"])
     assert sentence.endswith(words)
 
@@ -78,6 +79,20 @@ def test_a_difference_in_words(experiment, difference, low, high, words):
 def test_few_runs_make_intervals_too_narrow(count, is_few):
     runs = pd.DataFrame({"run": range(1, count + 1), "strategy": "A", "ending": "", "first_detection_day": 1})
     assert ["too narrow" in caution for caution in findings.cautions(runs)] == [True] * is_few
+
+
+def test_days_of_detection_are_compared_only_where_both_detected():
+    strategies = {"A": {}, "Blind": {"processes.clinical_detection": False}, "B": {"days": 59}}
+    results = naadsm_des.Experiment("ten-units", strategies).run(3, seed=1, jobs=1)
+    compared = results.compare("first_detection_day")
+    assert compared.pairs.tolist() == [3, 0, 3]
+    assert "only where both detected" in next(findings.of_experiment(results, compared, ["first_detection_day"]))
+
+
+def test_vaccinations_before_the_outbreak_are_named():
+    routine = {"prophylactic_vaccination": {"share_of_units": 1}, "vaccine": {"immune_days": 9}}
+    results = naadsm_des.run(tiny_scenario([Unit(), Unit()], routine), 1, seed=1, jobs=1)
+    assert "Control vaccinated 2 units. That counts vaccinations before the outbreak." in findings.of_runs(results)
 
 
 def test_a_team_that_falls_behind():
