@@ -68,9 +68,9 @@ def every_recipient(
 
 
 def literal() -> None:
-    """The foot-and-mouth example for 20 days, against the same engine trying every pair of units with NumPy."""
-    for count, runs in ((1_000, 100), (4_000, 50), (40_000, 10), (400_000, 3)):
-        scenario = nd.load("foot-and-mouth", clustered(count), changes={"days": 20})
+    """The foot-and-mouth example for 12 days, against the same engine trying every pair of units with NumPy."""
+    for count, runs in ((1_000, 400), (4_000, 400), (40_000, 100), (400_000, 10)):
+        scenario = nd.load("foot-and-mouth", clustered(count), changes={"days": 12})
         fast, fast_exposures = per_run(scenario, runs)
         with (
             patch.object(nd.Kernel, "reached", every_pair),
@@ -78,7 +78,10 @@ def literal() -> None:
         ):
             slow, slow_exposures = per_run(scenario, runs)
         ratio = slow / slow_exposures / (fast / fast_exposures)
-        print(f"{count:>9,} units: {fast * 1e3:6.1f} ms a run, literal {slow * 1e3:7.1f} ms; {ratio:.1f}x per exposure")
+        print(
+            f"{count:>9,} units, {fast_exposures:,.0f} exposures: {fast * 1e3:.1f} ms a run, "
+            f"literal {slow * 1e3:.1f} ms; {ratio:.1f}x per exposure"
+        )
 
 
 def population() -> None:
@@ -107,7 +110,7 @@ def million() -> None:
             loaded, seconds = timed(nd.load_population, Path(folder, name))
             print(f"loading {name}: {seconds:.1f} s")
     scenario = nd.load("foot-and-mouth", loaded)
-    for days in (15, 18, 21, 24):
+    for days in (18, 21, 24):
         variant = scenario.changed({"days": days})
         _, set_up = timed(scenario.changed({"days": 1}).simulate, 1)
         outbreak, seconds = timed(variant.simulate, 1)

@@ -94,7 +94,7 @@ class Costs(Process):
             dead = [unit for unit in sim.units.in_state(State.DEAD) if sim.units.days_in_state(unit) == 0]
         else:
             dead = [event.unit for event in sim.today(Detection) if sim.units.state.item(event.unit) == State.DEAD]
-        for unit in dict.fromkeys(dead):
+        for unit in dead:
             amounts = self.of_destroying(sim, unit)
             for kind in ("appraisal", "cleaning", "indemnity", "disposal"):
                 applies = getattr(self, f"{kind}_if_dead")[sim.units.type.item(unit)]

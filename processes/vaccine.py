@@ -12,7 +12,7 @@ class Vaccine(Process):
     delay_days: ByType[int] = param(0, doc="Days until immunity, counted from the day after vaccination.")
     immune_days: ByType[Distribution | None] = param(doc="Days of immunity; null where the vaccine has no effect.")
     efficacy: ByType[float] = param(1, minimum=0, maximum=1, doc="The share of vaccinations that protect the unit.")
-    renews_immunity: bool = param(False, v3=True, doc="Vaccinating an immune unit starts its immunity afresh.")
+    renews_immunity: bool = param(False, doc="Vaccinating an immune unit starts its immunity afresh.")
 
     def check(self, scenario: Scenario) -> list[str]:
         return [] if any(self.immune_days.values()) else ["it protects no unit, as no type has immune_days"]

@@ -68,9 +68,15 @@ class _Version3Airborne(Process):
             if state == State.SUSCEPTIBLE or (self.records_every_unit and state != State.DESTROYED):
                 delay = self.delay_days[sim.units.type.item(source), sim.units.type.item(unit)]
                 days = sim.random("delay").days(delay, (source, unit)) if delay else 0
-                # A unit must be susceptible both when the plume sets out and when it arrives.
-                adequate = adequate and (state == State.SUSCEPTIBLE or not days)
-                sim.expose(unit, source, adequate=adequate, delay_days=days)
+                if adequate and days and state != State.SUSCEPTIBLE:
+                    sim.start(self.arrive_in_vain(sim, source, unit, days))
+                else:
+                    sim.expose(unit, source, adequate=adequate, delay_days=days)
+
+    def arrive_in_vain(self, sim: Sim, source: int, unit: int, days: int) -> Steps:
+        """To be infected, a unit must be susceptible when the plume sets out as well as when it arrives."""
+        yield sim.days(days)
+        sim.expose(unit, source, adequate=sim.units.state.item(unit) != State.SUSCEPTIBLE)
 
     def hits(self, sim: Sim, source: int, plume: Plume) -> list[int]:
         """One draw settles most days, on which no unit would be reached even at full prevalence."""

@@ -8,6 +8,7 @@ from naadsm_des.legacy.priorities import Priorities
 from naadsm_des.legacy.spread import Processes, by_types, column, detectable_types
 from naadsm_des.legacy.values import boolean, chart, distribution, number, probability, rounded, text
 from naadsm_des.legacy.xml_file import Node
+from naadsm_des.space.space import TOLERANCE_KM
 
 RESOURCES = "resources-and-implementation-of-controls-model"
 CONTACTS = ("direct", "indirect")
@@ -15,11 +16,14 @@ TRACES = ("direct_out", "direct_in", "indirect_out", "indirect_in")
 
 
 def zones(blocks: Blocks) -> dict[str, Any]:
-    found, levels = {}, {}
+    found: dict[str, Any] = {}
+    levels = {}
     for block in blocks.all("zone-model"):
-        name = text(block, "name", "unnamed zone")
+        if (name := text(block, "name", "unnamed zone")) in found:
+            name = f"{name} {len(found) + 1}"
+            blocks.complain(block, f"an earlier zone has the same name, so this one is called '{name}'.")
         found[name] = {"radius_km": number(block, "radius", 0)}
-        if (level := number(block, "level", None)) is not None and found[name]["radius_km"]:
+        if (level := number(block, "level", None)) is not None and found[name]["radius_km"] >= TOLERANCE_KM:
             levels[name] = level, block
     blocks.zones = list(found)
     radii = [found[name]["radius_km"] for name in sorted(levels, key=lambda name: levels[name][0])]
@@ -70,12 +74,15 @@ def tracing(blocks: Blocks) -> Processes:
 
 
 def exams_and_tests(blocks: Blocks) -> Processes:
-    multipliers, tested, detectable = {}, set(), detectable_types(blocks)
+    multipliers: dict[tuple[str, str], float] = {}
+    tested, detectable = set(), detectable_types(blocks)
     for block in blocks.all("trace-exam-model"):
         multiplier, test = number(block, "detection-multiplier", 1), boolean(block, "test-if-no-signs", False)
         kind = blocks.trace_of(block)
         for type in blocks.types_of(block):
-            multipliers[type, kind] = multiplier
+            if multipliers.get((type, kind), multiplier) != multiplier:
+                blocks.complain(block, f"exams of '{type}' after one kind of trace are merged: the largest multiplier.")
+            multipliers[type, kind] = max(multiplier, multipliers.get((type, kind), 0))
             tested |= {(type, kind)} if test and type in detectable else set()
     rows = {}
     for block in blocks.all("test-model"):
@@ -158,7 +165,10 @@ def _forward_tracing(blocks: Blocks, priorities: Priorities) -> Processes:
             "destroy": not boolean(block, "quarantine-only", False),
         }
         priorities.note(block, f"{kind}_out", _into(blocks, block) if row["destroy"] else [])
-        rows.update({(type, kind): row for type in blocks.types_of(block)})
+        for type in blocks.types_of(block):
+            if (earlier := rows.get((type, kind), row)) != row:
+                blocks.complain(block, f"traces to '{type}' by one kind of contact are merged: the stricter settings.")
+            rows[type, kind] = {name: max(value, earlier[name]) for name, value in row.items()}
     otherwise = {"success_probability": None, "period_days": 7, "destroy": False}
     settings = {name: _by_type_and(blocks, CONTACTS, column(rows, name), value) for name, value in otherwise.items()}
     return {"forward_tracing": settings} if rows else {}
@@ -208,6 +218,8 @@ def _prophylaxis(blocks: Blocks) -> Processes:
             blocks.ignore(block, tag, "the vaccine-model decides what a dose does")
         share = distribution(block, "proportion-of-units-vaccinated", 0, high=1)
         interval = max(1, rounded(number(block, "time-between-vaccinations", 365)))
+        if not rows.keys().isdisjoint(blocks.types_of(block)):
+            blocks.complain(block, "it replaces an earlier block for the same production type.")
         rows.update(dict.fromkeys(blocks.types_of(block), {"share_of_units": share, "interval_days": interval}))
     return {"prophylactic_vaccination": by_types(blocks, rows, share_of_units=0, interval_days=365)} if rows else {}
 
@@ -245,6 +257,8 @@ def costs(blocks: Blocks) -> Processes:
         for group in (_DESTRUCTION_COSTS | _IF_DEAD, _VACCINATION_COSTS):
             if block.all(*group):  # any member resets the rest of its group
                 row |= {name: _cost(block, tag, _NO_COSTS[name]) for tag, name in group.items()}
+        if not blocks.all(RESOURCES):  # there is no queue to be marked for
+            row = {name: "never" if value == "if_marked" else value for name, value in row.items()}
         zones = blocks.zones_of(block)
         if zones is None:
             blocks.ignore(block, "surveillance", "the block names no zone")

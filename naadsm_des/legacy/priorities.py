@@ -28,6 +28,8 @@ class Priorities:
         if order and sorted(words) != sorted(_USUAL):
             self._blocks.complain(order, f"expected '{','.join(_USUAL)}' in some order.", slip=True)
             words = _USUAL
+        elif order and words != _USUAL and words != order.text.lower().split(","):
+            self._blocks.complain(order, "this order is followed. NAADSM ignores one with spaces at its commas.")
         waiting = words.index("time waiting")
         reasons = len({*self._numbers, *self._also})
         block_size = len(self._blocks.types) if words[0] == "reason" else max(reasons, 1)

@@ -6,7 +6,7 @@ from attrs import define, field, frozen
 
 from naadsm_des.errors import suggestion
 from naadsm_des.legacy.blocks import Blocks
-from naadsm_des.legacy.names import CAUSES
+from naadsm_des.legacy.names import CAUSES, suffix
 from naadsm_des.legacy.values import boolean, number, rounded, text
 from naadsm_des.legacy.variables import VARIABLES
 from naadsm_des.legacy.xml_file import Node
@@ -81,6 +81,10 @@ def read_requests(blocks: Blocks) -> Requests:
     if not requests.tables:
         requests.tables["states" if wants_states and not requests.variables else "full"] = ""
     requests.variables = requests.variables or dict.fromkeys(_USUAL.split(), Variable())
+    if any(variable.broken_down for variable in requests.variables.values()):
+        for name in blocks.types:
+            if suffix(name) in ("All", *CAUSES.values()):
+                requests.warnings.append(f"the columns of the type '{name}' have the names of others. Rename it.")
     return requests
 
 

@@ -71,7 +71,7 @@ def contact(blocks: Blocks) -> Processes:
         if zones is None:
             rows[kind].update(dict.fromkeys(pairs, row))
             continue
-        for source, _ in pairs:
+        for source in blocks.types_of(block, "from-production-type"):
             in_zones[kind].setdefault(source, {}).update(dict.fromkeys(zones, row["movement_control"]))
     return {
         f"{kind}_contact": {

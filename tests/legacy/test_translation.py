@@ -190,3 +190,37 @@ def test_a_block_for_a_type_without_units_is_only_a_warning(tmp_path, tag):
     block = element(tag, production_type="Llamas", contact_type="direct", direction="out")
     (warning,) = load(tmp_path, disease(), block).warnings
     assert warning.endswith("no unit is of the production type 'Llamas'.")
+
+
+@pytest.mark.parametrize("rules", [3, 4])
+def test_both_engines_renew_immunity(tmp_path, rules):
+    vaccine = element("vaccine-model", points(immunity_period=9))
+    assert load(tmp_path, disease(), vaccine, rules=rules).processes["vaccine"].renews_immunity
+
+
+def test_overlapping_exams_and_old_style_traces_keep_the_stricter_and_warn(tmp_path):
+    kind = {"contact_type": "direct", "direction": "out"}
+    exams = [element("trace-exam-model", bare(detection_multiplier=times), **kind) for times in (2, 1)]
+    traces = [element("trace-back-destruction-model", bare(quarantine_only=x), contact_type="direct") for x in "01"]
+    scenario = load(tmp_path, disease(), *exams, *traces, rules=3)
+    assert scenario.processes["trace_exams"].multiplier[0]["direct_out"] == 2
+    assert scenario.processes["forward_tracing"].destroy[0]["direct"]
+    assert sum("are merged" in warning for warning in scenario.warnings) == 2 * len(HERDS)
+
+
+def test_zones_of_one_name_stay_apart_and_a_tiny_one_is_the_background(tmp_path):
+    zones = [element("zone-model", bare(level=n), quantities(radius=km)) for n, km in enumerate((1, 5, 0.005), 1)]
+    assert load(tmp_path, disease(), *zones).zone_radii_km == (1, 5)
+
+
+def test_a_zones_movement_control_ignores_the_recipients_type(tmp_path):
+    zone = element("zone-model", bare(name="Near"), quantities(radius=1))
+    ban = shipments(chart("movement-control", 0, 0), zone="Near", to_production_type="Llamas")
+    contact = load(tmp_path, disease(), zone, resources(), shipments(), ban).processes["direct_contact"]
+    assert contact.zone_movement_control[0][0](5) == 0
+
+
+@pytest.mark.parametrize(("queues", "applies"), [("", "never"), (resources(), "if_marked")])
+def test_without_a_queue_no_dead_unit_was_marked(tmp_path, queues, applies):
+    costs = element("economic-model", quantities(appraisal=9), bare(appraisal_applies_to_dead_units="sometimes"))
+    assert load(tmp_path, disease(), queues, costs).processes["costs"].appraisal_if_dead[0] == applies

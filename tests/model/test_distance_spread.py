@@ -206,6 +206,14 @@ def test_a_plume_arrives_after_its_delay_and_must_find_the_unit_susceptible_at_b
     assert [history(outbreak, unit) for unit in (1, 2, 3)] == ["SSSL", "SVVV", "NSSS"]
 
 
+def test_version_3_counts_a_delayed_exposure_of_an_immune_unit_as_adequate():
+    immune = [Unit(x=1, state="N"), Unit(y=1, state="N", days_left_in_state=1)]
+    spread = {"exponential_airborne_spread": {"probability": 1, "delay_days": 2, "records_every_unit": True}}
+    outbreak = simulate([Unit(state="C", days_left_in_state=1), *immune], spread, days=4)
+    assert sorted((e.unit, e.day, e.adequate) for e in outbreak.of(Exposure) if e.day) == [(1, 3, True), (2, 3, False)]
+    assert history(outbreak, 2) == "NSSS"
+
+
 @pytest.mark.parametrize(
     ("rule", "expected"), [({}, [1]), ({"nearest_km": 0.1}, []), ({"certain_within_km": 0.01}, [1, 2])]
 )
