@@ -107,7 +107,7 @@ def _ranges(scenario: Scenario, parameters: Mapping[str, Sequence[float]]) -> li
     return ranges
 
 
-@frozen(eq=False, slots=False, kw_only=True)
+@frozen(eq=False, slots=False)
 class Sweep(Work):
     """Its "runs" are those of every point, one after the other.
 
@@ -115,10 +115,10 @@ class Sweep(Work):
     samples have other draws, so the intervals include chance.
     """
 
-    ranges: Sequence[Range]
-    shares: np.ndarray  # a row per point, from 0 to 1 along each range
-    runs: int
-    method: Method
+    ranges: Sequence[Range] = field(kw_only=True)
+    shares: np.ndarray = field(kw_only=True)  # a row per point, from 0 to 1 along each range
+    runs: int = field(kw_only=True)
+    method: Method = field(kw_only=True)
     _latest: dict[int, Scenario] = field(factory=dict, init=False)
 
     def tabulate(self, strategy: int, run: int) -> Mapping[str, pa.Table]:
