@@ -171,10 +171,10 @@ def test_of_very_many_units_all_those_involved_are_drawn(visit, awkward, tmp_pat
 @pytest.mark.slow
 def test_40000_units_stay_under_10_mb(visit, tmp_path):
     clustered = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "populations.py"))["clustered"]
-    changes = {"days": 35, "processes.indirect_contact.infection_probability": 0.35}
+    changes = {"days": 50, "processes.indirect_contact.infection_probability": 0.35}
     results = naadsm_des.run(naadsm_des.load("foot-and-mouth", clustered(40_000, cases=30), changes=changes), 1, seed=1)
     assert results.runs.units_infected[0] > 2000
     path = write_report(results, tmp_path)
     assert path.stat().st_size < 10e6
-    go_to(page := visit(path), 30)
-    assert legend(page)["Clinical"] == f"{results.days.clinical[29]:,}"
+    go_to(page := visit(path), 45)
+    assert legend(page)["Clinical"] == f"{results.days.clinical[44]:,}"
