@@ -115,12 +115,14 @@ class Random:
 
     def subset(self, units: ArrayLike, probability: ArrayLike, key: Hashable = 0) -> list[int]:
         """Each of `units` independently, with one probability for all or one each."""
-        return _as_units(units)[self.uniforms(units, key) < probability].tolist()  # type: ignore[operator]
+        units = _as_units(units)
+        return units[self.uniforms(units, key) < probability].tolist()  # type: ignore[operator]
 
     def pick(self, units: ArrayLike, count: float, key: Hashable = 0) -> list[int]:
         """`count` of `units`, without replacement and in random order."""
+        units = _as_units(units)
         order = np.argsort(self.uniforms(units, key))
-        return _as_units(units)[order[: _round_count(count, len(order))]].tolist()
+        return units[order[: _round_count(count, len(order))]].tolist()
 
     def choose(self, options: Sequence[T], weights: Sequence[float] | None = None, key: Hashable = 0) -> T:
         """One of a few options, in proportion to `weights`."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -20,7 +19,6 @@ if TYPE_CHECKING:
     from naadsm_des.results.comparison import ExperimentResults
 
 MOST_ROWS = 24
-_comparisons: WeakKeyDictionary[Any, dict[str, pd.DataFrame]] = WeakKeyDictionary()
 
 
 def plot_strategies(results: "ExperimentResults", outcome: str = "units_infected", *, ax: Axes | None = None) -> Axes:
@@ -109,7 +107,7 @@ def plot_grid(
     if len(free := [name for name in axes if name not in held]) < 2:
         raise InputError("a heat map needs a grid of two parameters, or of one parameter and several strategies")
     held |= {name: table[name][results.baseline] for name in free[2:]}
-    compared = _compared(results, outcome).set_index("strategy")
+    compared = results.compare([outcome]).set_index("strategy")
     for name, value in held.items():
         table = table[table[name] == value]
     (columns, across), (rows, up) = (pd.factorize(table[name]) for name in free[:2])
@@ -163,14 +161,6 @@ def _checked(results: Any) -> "ExperimentResults":
     return results
 
 
-def _compared(results: "ExperimentResults", outcome: str) -> pd.DataFrame:
-    """Kept, because several figures need it and a large grid makes it slow."""
-    kept = _comparisons.setdefault(_checked(results), {})
-    if outcome not in kept:
-        kept[outcome] = results.compare([outcome])
-    return kept[outcome]
-
-
 def leading(rows: pd.DataFrame, baseline: str) -> pd.DataFrame:
     """Of too many strategies to list, the baseline and those with the lowest means, in their own order."""
     rank = rows["mean"].mask(rows.strategy == baseline, -np.inf).rank(method="first", na_option="bottom")
@@ -178,7 +168,7 @@ def leading(rows: pd.DataFrame, baseline: str) -> pd.DataFrame:
 
 
 def _rows(results: "ExperimentResults", outcome: str) -> tuple[pd.DataFrame, str]:
-    rows = leading(_compared(results, outcome), results.baseline)
+    rows = leading(_checked(results).compare([outcome]), results.baseline)
     count = len(results.strategies)
     return rows, f"\nThe baseline and the lowest {MOST_ROWS - 1} of {count:,}" * (count > MOST_ROWS)
 

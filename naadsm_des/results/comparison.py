@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -38,6 +39,8 @@ class ExperimentResults:
         self.parameters = pd.DataFrame(manifest.design["parameters"])
         self._results = dict(results)
         self._count = min(map(len, results.values()))  # of an unfinished experiment, the runs that all have
+        # By outcome and baseline: the summaries and several figures ask for the same, and a large grid is slow.
+        self._compared: dict[tuple[str, str], list[dict[str, Any]]] = {}
 
     def __repr__(self) -> str:
         return f"<ExperimentResults {self.name!r}: {len(self.strategies)} x {self._count:,} runs, seed {self.seed}>"
@@ -61,23 +64,25 @@ class ExperimentResults:
         `wins` is the share of runs that are lower than the baseline's, and `ties` the share that are equal.
         All are over the `pairs` of runs in which both have a value.
         """
-        tables = {name: self[name]._outcomes[: self._count] for name in self}
-        base = self[baseline or self.baseline]._outcomes[: self._count]
-        known = dict.fromkeys(name for table in tables.values() for name in statistics.outcomes_in(table))
+        base = self[baseline := baseline or self.baseline]._outcomes[: self._count]
+        known = dict.fromkeys(outcome for name in self for outcome in statistics.outcomes_in(self[name]._outcomes))
         chosen = self.outcomes if outcomes is None else statistics.check_outcomes(outcomes, [*known, *self.outcomes])
+        for outcome in chosen:
+            if (outcome, baseline) not in self._compared:
+                self._compared[outcome, baseline] = list(self._rows(outcome, base))
+        return pd.DataFrame([row for outcome in chosen for row in self._compared[outcome, baseline]], columns=_COLUMNS)
+
+    def _rows(self, outcome: str, base: pd.DataFrame) -> Iterator[dict[str, Any]]:
         never = pd.Series(0.0, base.index)  # a cause that a strategy does not have
-        rows = [
-            {
+        for name in self:
+            table = self[name]._outcomes[: self._count]
+            yield {
                 "strategy": name,
                 "outcome": outcome,
                 **statistics.unfinished(table),
                 **statistics.describe(table.get(outcome, never)),
                 **statistics.paired(table.get(outcome, never), base.get(outcome, never)),
             }
-            for outcome in chosen
-            for name, table in tables.items()
-        ]
-        return pd.DataFrame(rows, columns=_COLUMNS)
 
     def _runs(self) -> Iterator[pd.DataFrame]:
         for name in self:
