@@ -30,6 +30,7 @@ class Tanker(Process):
 """
 
 # Changes no result. At the start of one run, and while a file exists, it does what that file says.
+# Each strategy has that run, so several workers may be here at once.
 MISHAP = """
 import os, pathlib, time
 from attrs import frozen
@@ -42,20 +43,24 @@ class Mishap(Process):
 
     def run(self, sim):
         yield sim.days(2)
+        if sim._simulation.run != self.in_run:
+            return
         orders = pathlib.Path(self.orders)
-        if sim._simulation.run == self.in_run and orders.exists():
+        try:
             what = orders.read_text()
-            if what == "fail":
-                raise ValueError("out of order")
-            if what == "interrupt":
-                raise KeyboardInterrupt
-            if what == "wait":
-                orders.with_suffix(".pid").write_text(str(os.getpid()))
-                time.sleep(15)
-                return
             if what == "die once":
                 orders.unlink()
-            os._exit(9)
+        except OSError:  # there are no orders, or another worker has just taken them
+            return
+        if what == "fail":
+            raise ValueError("out of order")
+        if what == "interrupt":
+            raise KeyboardInterrupt
+        if what == "wait":
+            orders.with_name(f"{os.getpid()}.pid").touch()
+            time.sleep(15)
+            return
+        os._exit(9)
 """
 
 
@@ -83,6 +88,11 @@ def contents(folder):
 def start(*arguments, **options):
     command = [sys.executable, "-m", "naadsm_des", *map(str, arguments)]
     return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+
+
+def waiting_workers(orders):
+    """The process ids of the workers that have obeyed "wait"."""
+    return [int(file.stem) for file in orders.parent.glob("*.pid")]
 
 
 def wait_until(condition):

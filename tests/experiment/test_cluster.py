@@ -2,7 +2,7 @@ import socket
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from job_helpers import assert_same, wait_until
+from job_helpers import assert_same, wait_until, waiting_workers
 
 from naadsm_des import Experiment, InputError, ProcessError, open_results, run
 from naadsm_des.cli import main
@@ -48,7 +48,7 @@ def test_a_cluster_that_goes_away_is_an_error_and_not_a_hang(scenario, orders, t
     orders.write_text("wait")
     with local_cluster(tmp_path, n_workers=1, threads_per_worker=1) as cluster, ThreadPoolExecutor() as background:
         job = background.submit(run, scenario, 20, seed=3, out=tmp_path / "out", executor=cluster.scheduler_address)
-        wait_until(lambda: job.done() or orders.with_suffix(".pid").exists())
+        wait_until(lambda: job.done() or waiting_workers(orders))
         cluster.sync(cluster.scheduler.close)
         with pytest.raises(ProcessError, match="failed on the cluster"):
             job.result(timeout=120)

@@ -6,7 +6,7 @@ import sys
 
 import pandas as pd
 import pytest
-from job_helpers import MISHAP, TANKER, assert_same, contents, plugin, start, wait_until
+from job_helpers import MISHAP, TANKER, assert_same, contents, plugin, start, wait_until, waiting_workers
 
 from naadsm_des import Experiment, InputError, ProcessError, load, open_results, run
 from naadsm_des.results.folder import locked
@@ -44,11 +44,10 @@ def test_a_killed_experiment_resumes_to_the_results_of_an_unbroken_one(tmp_path,
         "grid: {processes.tracing.delay_days: [0, 3]}"
     )
     orders.write_text("wait")
-    pid = orders.with_suffix(".pid")
     with start("experiment", file, "--plugin", code, "--out", out, "--jobs", 2, start_new_session=True) as job:
         try:
-            wait_until(lambda: job.poll() or (pid.exists() and pid.read_text()))
-            worker = psutil.Process(int(pid.read_text()))
+            wait_until(lambda: job.poll() or waiting_workers(orders))
+            worker = psutil.Process(waiting_workers(orders)[0])
         finally:
             (os.killpg if how == "SIGINT" else os.kill)(job.pid, getattr(signal, how))  # Ctrl-C reaches the group
         _, messages = job.communicate()

@@ -106,7 +106,7 @@ def test_a_sensitivity_file(capsys):
         f"{START}outcomes: [total_cost]\nsensitivity:\n  samples: 2\n  parameters:\n"
         "    processes.costs.cleaning_per_unit: [0, 1]\n    processes.costs.indemnity_per_animal.Cattle: [0, 1000]"
     )
-    assert command("experiment s.yaml --out out") == 0
+    assert command("experiment s.yaml --seed 1 --out out") == 0
     assert re.search(r"1  processes.costs.indemnity.*\n +2  processes.costs.cleaning", capsys.readouterr().out)
     assert Path("out/sensitivity.png").read_bytes().startswith(b"\x89PNG")
     assert len(pd.read_csv("out/runs.csv")) == 2 * 3 * 2

@@ -123,7 +123,8 @@ def test_workers_start_only_when_the_job_repays_them(monkeypatch):
 
     monkeypatch.setattr(pool, "Pool", Pretend)
     monkeypatch.setattr(workers, "usable_cores", lambda: 3)
-    run("ten-units", 8, seed=1)
+    monkeypatch.setattr(workers, "WORTH_WORKERS_SECONDS", 3600)
+    run("ten-units", 12, seed=1)
     assert not started
     monkeypatch.setattr(workers, "WORTH_WORKERS_SECONDS", 0)
     run("ten-units", 12, seed=1)

@@ -97,7 +97,8 @@ def test_workers_run_a_plugin_and_give_the_results_of_one_process(folder, way):
 
 @pytest.mark.slow
 def test_its_names_reach_the_summary_and_the_report(folder, capsys):
-    assert main(["run", "scenario.yaml", "--plugin", str(PLUGIN), "--runs", "6", "--jobs", "1", "--out", "out"]) == 0
+    options = ["--runs", "6", "--seed", "1", "--jobs", "1", "--out", "out"]
+    assert main(["run", "scenario.yaml", "--plugin", str(PLUGIN), *options]) == 0
     printed, page = capsys.readouterr().out, Path("out", "report.html").read_text(encoding="utf-8")
     for name in ("milk_tanker", "neighbour_visits"):
         assert name in printed
@@ -163,9 +164,8 @@ def test_vets_visit_the_neighbours_two_days_later():
 def test_the_example_with_a_plugin_file_runs_as_new_leaves_it(folder):
     assert main(["new", "tankers", "--from", "milk-tanker"]) == 0
     options = ["--plugin", "tankers/milk_tanker.py", "--set", "processes.milk_tanker.probability=1", "--days", "25"]
-    assert (
-        main(["run", "tankers/scenario.yaml", *options, "--runs", "2", "--jobs", "1", "--out", "o", "--no-report"]) == 0
-    )
+    options += ["--runs", "2", "--seed", "1", "--jobs", "1", "--out", "o", "--no-report"]
+    assert main(["run", "tankers/scenario.yaml", *options]) == 0
     by_tanker = naadsm_des.open_results("o").infections.query("route == 'milk_tanker'")
     units = pd.read_csv("tankers/population.csv", dtype=str).set_index("id")
     assert len(by_tanker)

@@ -81,7 +81,8 @@ def test_opening_never_runs_code_and_replaying_asks_for_it(tmp_path):
     trace = tmp_path / "was run"
     source = f"open({str(trace)!r}, 'w').close()\n" + TANKER
     file = plugin(tmp_path, source)
-    made = run(load("ten-units", changes={"processes.tanker.probability": 1}, plugins=[file]), 2, out=tmp_path / "out")
+    scenario = load("ten-units", changes={"processes.tanker.probability": 1}, plugins=[file])
+    made = run(scenario, 2, seed=1, out=tmp_path / "out")
     trace.unlink()
     shutil.copy(file, tmp_path / "out")
     results = open_results(tmp_path / "out")
