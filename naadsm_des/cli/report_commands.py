@@ -64,8 +64,8 @@ def _opened(options: argparse.Namespace, one_strategy: bool = True) -> Any:
             warn([f"showing the baseline, '{results.baseline}'. Choose another with --strategy."])
             return results[results.baseline]
         return results if options.strategy is None else results[options.strategy]
-    if not isinstance(results, Results):
-        raise InputError(f"{options.folder}: this is a sensitivity analysis. See its sensitivity.csv and .png.")
+    if one_strategy and not isinstance(results, Results):
+        raise InputError(f"{options.folder}: a sensitivity analysis keeps only each run's totals. Use `run` for this.")
     if options.strategy is not None:
         raise InputError(f"{options.folder}: these results are of one scenario, so leave out --strategy.")
     return results

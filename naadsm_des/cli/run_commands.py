@@ -84,10 +84,7 @@ def experiment(options: argparse.Namespace) -> None:
         warn(file.to_analyse()[0].warnings)
         with _notices():
             indices = file.analyse(**job)
-        print(sensitivity_text(indices), "", sep="\n")
-        print(
-            f"Table:  {_shown(indices.folder, 'sensitivity.csv')}\nFigure: {_shown(indices.folder, 'sensitivity.png')}"
-        )
+        _conclude(options, indices, sensitivity_text(indices), "sensitivity.csv")
         return
     design = file.experiment()
     warn(design.warnings)

@@ -75,6 +75,10 @@ class ExperimentFile:
             if isinstance(version := content.get("format_version"), int) and version > FORMAT_VERSION:
                 Slot(("format_version",)).fail("this file is from a newer naadsm-des: upgrade to open it")
             self.settings = own = Binder().instance(ExperimentSettings, content, Slot(()))
+            if own.sensitivity:
+                for key in self._given("strategies", "grid", "baseline", "precision", "max_runs"):
+                    Slot((key,)).fail("this does not go with `sensitivity`. Put it in a file of its own")
+                check_outcomes(own.outcomes, plain_outcomes())
             if population is None and own.population:
                 population = self.path.parent / own.population.replace("\\", "/")
             base = self._load(own.scenario, population, Slot(("scenario",)))
@@ -101,9 +105,6 @@ class ExperimentFile:
         """For a file with `sensitivity`: the scenario at the middle of every range, and the ranges."""
         assert self.settings.sensitivity
         with self._placed(within={"parameters": "sensitivity"}):
-            for key in self._given("strategies", "grid", "baseline", "precision", "max_runs"):
-                Slot((key,)).fail("this does not go with `sensitivity`. Put it in a file of its own")
-            check_outcomes(self.settings.outcomes, plain_outcomes())
             return at_middles(self.scenario, self.settings.sensitivity.parameters)
 
     def analyse(self, **options: Any) -> SensitivityResults:

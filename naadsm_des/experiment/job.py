@@ -142,7 +142,8 @@ class Job:
             raise
         finally:
             if sum(store.saved for store in stores) > before:
-                (self.place / "report.html").unlink(missing_ok=True)  # it is out of date
+                for out_of_date in ("report.html", "sensitivity.png"):
+                    (self.place / out_of_date).unlink(missing_ok=True)
 
     def warn(self, *warnings: str | None) -> None:
         for warning in filter(None, warnings):

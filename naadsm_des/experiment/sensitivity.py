@@ -16,6 +16,7 @@ from naadsm_des.experiment.variants import changed
 from naadsm_des.experiment.work import Work
 from naadsm_des.results.identity import digest, scenario_digests
 from naadsm_des.results.indices import Method, SensitivityResults, method_named
+from naadsm_des.results.results import Results
 from naadsm_des.results.statistics import check_outcomes
 from naadsm_des.results.tables import tabulate
 from naadsm_des.scenario.binding import Binder, Slot
@@ -56,13 +57,18 @@ def sensitivity(
         store = job.store(job.manifest, job.place)
 
         def results() -> SensitivityResults:
-            return SensitivityResults(job.manifest, store, job.folder)
+            return SensitivityResults(Results(job.manifest, store, job.folder, lambda: base.population, base))
 
         shares = chosen.sample(len(ranges), samples, job.manifest.seed)
         work = Sweep([base], [""], job.manifest.seed, ["runs"], ranges=ranges, shares=shares, runs=runs, method=chosen)
         with job.running(work, [store], total, results) as fill:
             fill(total)
-        return job.summarised(results())
+        analysis = job.summarised(results())
+        if job.folder:
+            from naadsm_des.report.sensitivities import write_figure
+
+            write_figure(analysis, job.folder / "sensitivity.png")
+        return analysis
 
 
 @frozen

@@ -13,7 +13,7 @@ from naadsm_des.errors import InputError, suggestion
 from naadsm_des.report.drawing import WIDTH, days_on, dot, key, label, numbers_on, panel
 from naadsm_des.report.palette import CATEGORIES, CONTROL, INFECTION, INK, MUTED, OTHER
 from naadsm_des.report.totals import mean_by_day
-from naadsm_des.report.words import counted, outcome_name, short_number, wins_and_losses
+from naadsm_des.report.words import counted, outcome_name, setting_name, short_number, wins_and_losses
 
 if TYPE_CHECKING:
     from naadsm_des.results.comparison import ExperimentResults
@@ -116,7 +116,7 @@ def plot_grid(
     low, high = compared["mean"].min(), compared["mean"].max()  # one scale for every slice of the grid
     shades = 0.08 + 0.8 * (means - low) / ((high - low) or 1)
     where = ", ".join(
-        str(value) if name == "variant" else f"{_end(name)}={_cell(value)}" for name, value in held.items()
+        str(value) if name == "variant" else f"{setting_name(name)}={_cell(value)}" for name, value in held.items()
     )
     title = f"{outcome_name(outcome)}: mean" + f"\n{label(where, 48)}" * bool(where)
     with panel(ax, title, "", (WIDTH, min(2 + 0.4 * len(up), 6))) as ax:
@@ -131,7 +131,8 @@ def plot_grid(
             axis.set_ticks(
                 np.arange(0, len(values), step) + 0.5, [label(_cell(value), longest) for value in values[::step]]
             )
-            axis.set_label_text("" if name == "variant" else label(_end(name), 56).replace(".", "\n", axis is ax.yaxis))
+            text = "" if name == "variant" else label(setting_name(name), 56)
+            axis.set_label_text(text.replace(".", "\n", axis is ax.yaxis))
         ax.spines["bottom"].set_visible(False)
         ax.tick_params(bottom=False)
         ax.yaxis.set_inverted(free[1] == "variant")
@@ -149,10 +150,6 @@ def _ends(low: float, high: float) -> list[tuple[float, float]]:
 
 def _cell(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
-
-
-def _end(grid_key: str) -> str:
-    return grid_key.removeprefix("processes.")
 
 
 def _checked(results: Any) -> "ExperimentResults":

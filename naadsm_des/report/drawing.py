@@ -1,12 +1,13 @@
 """What all figures share. Axes are styled one by one, so matplotlib's global settings are left alone."""
 
 import re
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, Literal
 
-from matplotlib import font_manager
+from matplotlib import font_manager, style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -19,6 +20,14 @@ from naadsm_des.report.words import short_number
 
 WIDTH, HEIGHT = 5.2, 3.4  # inches: small enough that the text is still legible on a phone
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+
+@contextmanager
+def own_style() -> Iterator[None]:
+    """For files that we write, whatever the user's own style. Text stays text, for a browser to draw in any script."""
+    with style.context(["default", {"svg.fonttype": "none", "svg.hashsalt": ""}]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from naadsm_des.core.events import INITIAL
+from naadsm_des.report.sensitivities import ranked
 from naadsm_des.report.totals import batches, mean_costs, mean_counts
 from naadsm_des.report.words import (
     capital,
@@ -14,6 +15,8 @@ from naadsm_des.report.words import (
     number,
     outcome_name,
     percent,
+    setting_name,
+    setting_range,
     spaced,
     whole,
     wins_and_losses,
@@ -22,6 +25,7 @@ from naadsm_des.results.text import RUNS_FOR_INTERVALS
 
 if TYPE_CHECKING:
     from naadsm_des.results.comparison import ExperimentResults
+    from naadsm_des.results.indices import SensitivityResults
     from naadsm_des.results.results import Results
 
 _FEW_RUNS = 20
@@ -123,7 +127,7 @@ def cautions(runs: pd.DataFrame) -> Iterator[str]:
             f"The outbreak went undetected in {where(undetected)}. Such runs count in every figure but the day "
             "of first detection."
         )
-    if (count := runs.run.max()) < _FEW_RUNS:
+    if (count := runs.run.nunique()) < _FEW_RUNS:
         yield f"With only {counted(count, 'run')}, chance has a large part in these figures. Make more runs to be sure."
     elif "strategy" in runs and count < RUNS_FOR_INTERVALS:
         yield f"With under {RUNS_FOR_INTERVALS} runs, intervals tend to be too narrow. Make more runs to be sure."
@@ -158,3 +162,32 @@ def _difference(row: Any, runs: int) -> str:
     wins, losses = wins_and_losses(row.wins, row.ties)
     shares = f"lower in {wins} of {'runs' if row.pairs == runs else f'those {row.pairs:,} runs'}, higher in {losses}"
     return f"{text} (95% interval {number(low)} to {number(high)}); {shares}.{doubt}"
+
+
+def of_sensitivity(results: "SensitivityResults") -> Iterator[str]:
+    index = next(iter(results._method.columns))
+    for outcome in results.outcomes:
+        rows, start = ranked(results, outcome), f"{outcome_name(outcome)}:"
+        rows = rows.assign(name=rows.parameter.map(setting_name), effect=rows[index], margin=rows[f"{index}_margin"])
+        if results.points[outcome].isna().any():
+            yield f"{start} no ranking, as no run has a value at some of the points."
+        elif not (acting := list(rows[rows.effect > 0].itertuples())):
+            yield f"{start} none of these parameters changed it."
+        else:
+            first, *others = acting
+            text = f"{start} most sensitive to {first.name}. {_effect(results, first)}"
+            if close := [row.name for row in others if row.effect + row.margin >= first.effect - first.margin]:
+                text += f" Its interval overlaps that of {listed(close)}, so their order is not settled."
+            if idle := rows.name[rows.effect == 0].tolist():
+                text += f" It never changed with {listed(idle)}."
+            yield text
+
+
+def _effect(results: "SensitivityResults", row: Any) -> str:
+    if results.method == "sobol":
+        share, margin = (number(round(100 * value)) for value in (row.effect, row.margin))
+        return f"That accounts for {share}% (±{margin}) of its variance, with interactions."
+    way = "raises it" if row.mu >= row.effect * 0.999 else "lowers it" if row.mu <= -row.effect * 0.999 else ""
+    size = f"by {number(row.effect)} (±{number(row.margin)}) on average"
+    either = f"moves it {size}, up at some points and down at others; the net change is {number(row.mu)}"
+    return f"Going from {setting_range(*results.parameters[row.parameter])} {f'{way} {size}' if way else either}."

@@ -1,46 +1,58 @@
 """The report: one HTML file that needs nothing else."""
 
 import os
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
 import jinja2
-import matplotlib.style
 
 import naadsm_des
 from naadsm_des.errors import InputError, ProcessError
 from naadsm_des.report import findings, replay, sections, words
 from naadsm_des.report.assumptions import assumptions, changes
 from naadsm_des.report.comparisons import leading
+from naadsm_des.report.drawing import own_style
+from naadsm_des.report.sensitivities import ranked
 from naadsm_des.results.comparison import ExperimentResults
 from naadsm_des.results.files import write_text
+from naadsm_des.results.indices import SensitivityResults
 from naadsm_des.results.results import Results
 from naadsm_des.results.statistics import HEADLINES, describe, interval
 
+AnyResults = Results | ExperimentResults | SensitivityResults
+
+_INDEX_HEADINGS = {
+    "mu_star": "Mean absolute effect",
+    "mu": "Mean effect",
+    "sigma": "Its spread",
+    "total": "Total share",
+    "first_order": "Share alone",
+}
 _KEY_OUTCOMES = ("units_infected", "units_destroyed", "last_day", "total_cost")
 _MOST_OUTCOMES, _MOST_DESCRIBED = 6, 60
 _MOST_REPLAYED, _MOST_UNITS_REPLAYED = 6, 60_000  # strategies; and units, over all of those
 
 
-def write_report(results: Results | ExperimentResults, path: str | os.PathLike[str] | None = None) -> Path:
-    """Write the report of a run or an experiment, by default to `report.html` in its folder. Returns the path."""
+def write_report(results: AnyResults, path: str | os.PathLike[str] | None = None) -> Path:
+    """Write the report of any results, by default to `report.html` in its folder. Returns the path."""
     return write_page(results, path)[0]
 
 
-def write_page(results: Results | ExperimentResults, path: str | os.PathLike[str] | None) -> tuple[Path, list[str]]:
+def write_page(results: AnyResults, path: str | os.PathLike[str] | None) -> tuple[Path, list[str]]:
     """Also returns why any replays were left out."""
-    if not isinstance(results, Results | ExperimentResults):
+    if not isinstance(results, AnyResults):
         raise InputError(f"a report needs the results of a run or an experiment, not {type(results).__name__}")
     if path is None and results.folder is None:
         raise InputError("these results are not in a folder: give the report a path, such as 'report.html'")
     target = Path(results.folder or "" if path is None else path)
     target = target / "report.html" if target.is_dir() else target
-    with _own_style():
-        content = _of_experiment(results) if isinstance(results, ExperimentResults) else _of_runs(results)
+    with own_style():
+        if isinstance(results, SensitivityResults):
+            template, content = "sensitivity.html", _of_sensitivity(results)
+        else:
+            template = "page.html"
+            content = _of_experiment(results) if isinstance(results, ExperimentResults) else _of_runs(results)
     files = resources.files(__package__)
     templates = jinja2.Environment(
         loader=jinja2.FunctionLoader(lambda name: (files / name).read_text(encoding="utf-8")),
@@ -49,20 +61,11 @@ def write_page(results: Results | ExperimentResults, path: str | os.PathLike[str
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters.update(
-        {f.__name__: f for f in (words.number, words.percent, words.outcome_name, words.counted, words.whole)}
-    )
-    page = templates.get_template("page.html").render(content, results=results, version=naadsm_des.__version__)
+    filters = words.number, words.percent, words.outcome_name, words.counted, words.whole
+    templates.filters.update({f.__name__: f for f in (*filters, words.setting_name, words.setting_range)})
+    page = templates.get_template(template).render(content, results=results, version=naadsm_des.__version__)
     write_text(target, page)
-    return target, content["replay_failures"]
-
-
-@contextmanager
-def _own_style() -> Iterator[None]:
-    """Whatever the user's own. Text stays text, for the browser to draw in any script."""
-    with matplotlib.style.context(["default", {"svg.fonttype": "none", "svg.hashsalt": ""}]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
+    return target, content.get("replay_failures", [])
 
 
 def _of_runs(results: Results) -> dict[str, Any]:
@@ -106,6 +109,20 @@ def _of_experiment(results: ExperimentResults) -> dict[str, Any]:
         "sections": sections.of_runs(baseline),
         **_replays({name: results[name] for name in (results.baseline, *replayed)}),
         **assumptions(baseline),
+    }
+
+
+def _of_sensitivity(results: SensitivityResults) -> dict[str, Any]:
+    tables = {outcome: ranked(results, outcome).to_dict("records") for outcome in results.outcomes}
+    return {
+        "runs": len(results.runs) // len(results.points),
+        "description": results._base.settings.get("description"),
+        "findings": list(findings.of_sensitivity(results)),
+        "cautions": list(findings.cautions(results.runs)),
+        "sections": sections.of_sensitivity(results),
+        "tables": {outcome: rows for outcome, rows in tables.items() if rows},
+        "columns": {column: _INDEX_HEADINGS.get(column, "±") for column in results._method.columns},
+        **assumptions(results._base),
     }
 
 

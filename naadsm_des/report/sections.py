@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 from attrs import frozen
 from matplotlib.figure import Figure
 
-from naadsm_des.report import bars, comparisons, curves, maps
+from naadsm_des.report import bars, comparisons, curves, maps, sensitivities
 from naadsm_des.report.totals import names_in
 
 if TYPE_CHECKING:
     from naadsm_des.results.comparison import ExperimentResults
+    from naadsm_des.results.indices import SensitivityResults
     from naadsm_des.results.results import Results
 
 _MOST_MEASURES, _MOST_SLICES = 12, 4
@@ -88,3 +89,13 @@ def of_experiment(results: "ExperimentResults", outcomes: Sequence[str]) -> dict
             picture(comparisons.plot_grid, results, outcome, at=at) for outcome in outcomes for at in slices
         ]
     return sections
+
+
+def of_sensitivity(results: "SensitivityResults") -> dict[str, list[Picture]]:
+    caption = "Against the parameter that ranks first. The other parameters, and chance, scatter the points."
+    pictures = []
+    for outcome in results.outcomes:
+        if len(sensitivities.ranked(results, outcome)):
+            pictures.append(picture(sensitivities.plot_sensitivity, results, outcome))
+            pictures.append(picture(sensitivities.plot_response, results, outcome, caption=caption))
+    return {"What drives each outcome": pictures} if pictures else {}

@@ -29,6 +29,15 @@ def outcome_name(outcome: str) -> str:
     return (_OUTCOMES.get(total) or capital(spaced(total))) + f" ({spaced(part)})" * bool(dot)
 
 
+def setting_name(key: str) -> str:
+    return key.removeprefix("processes.")
+
+
+def setting_range(low: float, high: float) -> str:
+    """As they were typed, since these are not estimates."""
+    return f"{low:,.12g} to {high:,.12g}"
+
+
 def number(value: float) -> str:
     """Whole from 100 to a million; otherwise to about three figures."""
     if not math.isfinite(value):

@@ -31,7 +31,7 @@ def open_results(folder: str | os.PathLike[str], plugins: Iterable[Any] = ()) ->
     results: Any
     with reading(folder / MANIFEST):
         if manifest.kind == "sensitivity":
-            results = SensitivityResults(manifest, manifest.store(folder), folder)
+            results = SensitivityResults(_open_runs(folder, population, plugins))
         elif manifest.kind == "experiment":
             folders = strategy_folders(folder, [row["strategy"] for row in manifest.design["parameters"]])
             strategies = {name: _open_runs(path, population, plugins) for name, path in folders.items()}

@@ -110,6 +110,8 @@ def test_a_sensitivity_file(capsys):
     assert re.search(r"1  processes.costs.indemnity.*\n +2  processes.costs.cleaning", capsys.readouterr().out)
     assert Path("out/sensitivity.png").read_bytes().startswith(b"\x89PNG")
     assert len(pd.read_csv("out/runs.csv")) == 2 * 3 * 2
+    assert main(["experiment", "s.yaml", "--out", "out"]) == 0
+    assert "most sensitive to costs.indemnity" in Path("out/report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

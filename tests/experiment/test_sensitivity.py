@@ -2,9 +2,13 @@
 
 import pytest
 from attrs import frozen
+from matplotlib.figure import Figure
 from pandas.testing import assert_frame_equal
+from report_examples import figure_texts, page_text
 
-from naadsm_des import InputError, Process, ProcessError, open_results, sensitivity
+from naadsm_des import InputError, Process, ProcessError, open_results, report, sensitivity
+from naadsm_des.cli import main
+from naadsm_des.report import findings
 from naadsm_des.testing import Unit, tiny_scenario
 
 pytest.importorskip("SALib")
@@ -28,6 +32,10 @@ def analysed(ranges, process=None, **options):
     return sensitivity(scenario, parameters, **{"runs": 1, "seed": 0, "jobs": 1, "outcomes": "total_cost", **options})
 
 
+def axes():
+    return Figure().add_subplot()
+
+
 def test_morris_finds_the_effects_of_a_linear_function_through_noise():
     table = analysed({"a": (0, 3), "idle": (0, 9), "b": (0, 5)}, Bill(noise=100.0), samples=5, runs=2).indices
     assert list(table.parameter.str.removeprefix("processes.bill.")) == ["b", "a", "idle"]
@@ -35,6 +43,13 @@ def test_morris_finds_the_effects_of_a_linear_function_through_noise():
     assert list(table.mu_star) == pytest.approx([10, 3, 0])
     assert list(table.mu) == pytest.approx([-10, 3, 0])
     assert list(table.undetected) == list(table.runs) == [40] * 3
+
+
+@pytest.mark.parametrize("high", [1, 2, 3, 4, 8])
+def test_morris_gives_the_effect_of_the_whole_range_for_whole_numbers_too(high):
+    table = analysed({"whole": (0, high), "b": (0, 10)}, samples=3).indices
+    assert list(table.mu) == pytest.approx([-20, high])
+    assert list(table.sigma) == pytest.approx([0, 0], abs=1e-9)
 
 
 def test_sobol_shares_out_the_variance():
@@ -63,10 +78,45 @@ def test_more_samples_add_only_the_new(tmp_path, simulated, method, monkeypatch)
 
 def test_the_figure_shows_the_ranking_and_an_outcome_that_never_varies():
     results = analysed({"a": (0, 3), "b": (0, 5)}, samples=2, outcomes=["total_cost", "units_infected"])
-    cost, infected = results.figure().axes
+    cost, infected = (report.plot_sensitivity(results, outcome, ax=axes()) for outcome in (None, "units_infected"))
     assert [bar.get_width() for bar in cost.patches] == pytest.approx([10, 3])
-    assert [label.get_text() for label in cost.get_yticklabels()] == ["bill.b\n0 to 5", "bill.a\n0 to 3"]
+    assert [text.get_text() for text in cost.texts] == ["bill.b", "0 to 5", "bill.a", "0 to 3"]
     assert "never varies" in infected.texts[0].get_text()
+
+
+def test_the_response_is_to_the_parameter_that_ranks_first():
+    results = analysed({"idle": (0, 1), "b": (0, 3)}, samples=4)
+    ax = report.plot_response(results, ax=axes())
+    assert ax.get_xlabel() == "bill.b"
+    for x, y in (ax.collections[0].get_offsets().T, ax.lines[0].get_data()):
+        assert list(y) == pytest.approx(list(-2 * x))
+    with pytest.raises(InputError, match="Did you mean 'processes.bill.idle'"):
+        report.plot_response(results, parameter="bill.idle", ax=axes())
+
+
+def test_the_report_gives_the_findings_in_words(tmp_path, capsys):
+    outcomes = ["total_cost", "units_infected", "first_detection_day"]
+    analysed({"a": (0, 3), "idle": (0, 9), "b": (0, 5)}, samples=3, outcomes=outcomes, out=tmp_path)
+    assert main(["report", str(tmp_path)]) == 0
+    text = page_text(tmp_path / "report.html")
+    for finding in (
+        "Morris's method, 12 points of 1 run each",
+        "Total cost: most sensitive to bill.b. Going from 0 to 5 lowers it by 10 (±0) on average. It never changed "
+        "with bill.idle.",
+        "Units infected: none of these parameters changed it.",
+        "Day of first detection: no ranking",
+        "The outbreak went undetected in all 12 runs.",
+    ):
+        assert finding in text
+    assert {"Total cost", "Total cost at each point"} <= figure_texts(tmp_path / "report.html")
+    assert main(["explain", str(tmp_path), "0"]) == 2
+    assert "keeps only each run's totals" in capsys.readouterr().err
+
+
+def test_the_findings_say_when_an_order_is_not_settled():
+    (finding,) = findings.of_sensitivity(analysed({"a": (0, 2), "b": (0, 1)}, method="sobol", samples=8))
+    assert "of its variance" in finding
+    assert "their order is not settled" in finding
 
 
 @pytest.mark.parametrize(
