@@ -44,6 +44,14 @@ def _by_type_and(blocks: Blocks, kinds: tuple[str, ...], values: dict[tuple[str,
     return blocks.by_type({t: fold({kind: values.get((t, kind), otherwise) for kind in kinds}) for t in blocks.types})
 
 
+def _replace(blocks: Blocks, block: Node, rows: dict[str, dict[str, Any]], row: dict[str, Any]) -> None:
+    """For blocks that the original runs side by side."""
+    types = blocks.types_of(block)
+    if not rows.keys().isdisjoint(types):
+        blocks.complain(block, "it replaces an earlier block for the same production type.")
+    rows.update(dict.fromkeys(types, row))
+
+
 def tracing(blocks: Blocks) -> Processes:
     rows: dict[tuple[str, str], dict[str, Any]] = {}
     period = 0
@@ -84,10 +92,10 @@ def exams_and_tests(blocks: Blocks) -> Processes:
                 blocks.complain(block, f"exams of '{type}' after one kind of trace are merged: the largest multiplier.")
             multipliers[type, kind] = max(multiplier, multipliers.get((type, kind), 0))
             tested |= {(type, kind)} if test and type in detectable else set()
-    rows = {}
+    rows: dict[str, dict[str, Any]] = {}
     for block in blocks.all("test-model"):
         row = {name: probability(block, name, 1) for name in ("sensitivity", "specificity")}
-        rows.update(dict.fromkeys(blocks.types_of(block), row | {"delay_days": distribution(block, "delay", 0)}))
+        _replace(blocks, block, rows, row | {"delay_days": distribution(block, "delay", 0)})
     exams = {
         "after": blocks.by_type(_listed(blocks, ("trace-exam-model",), TRACES)),
         "multiplier": _by_type_and(blocks, TRACES, multipliers, next(iter(multipliers.values()), 1)),
@@ -218,9 +226,7 @@ def _prophylaxis(blocks: Blocks) -> Processes:
             blocks.ignore(block, tag, "the vaccine-model decides what a dose does")
         share = distribution(block, "proportion-of-units-vaccinated", 0, high=1)
         interval = max(1, rounded(number(block, "time-between-vaccinations", 365)))
-        if not rows.keys().isdisjoint(blocks.types_of(block)):
-            blocks.complain(block, "it replaces an earlier block for the same production type.")
-        rows.update(dict.fromkeys(blocks.types_of(block), {"share_of_units": share, "interval_days": interval}))
+        _replace(blocks, block, rows, {"share_of_units": share, "interval_days": interval})
     return {"prophylactic_vaccination": by_types(blocks, rows, share_of_units=0, interval_days=365)} if rows else {}
 
 

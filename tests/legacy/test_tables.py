@@ -152,6 +152,12 @@ def test_version_3_counts_contacts_onto_vaccinated_units_as_infections(tmp_path,
     assert columns(sc(capsys, files, rules=4))["infnUAll"] == ["0", "0", "0", "0"]
 
 
+@pytest.mark.parametrize(("type", "clashes"), [("All", True), ("Ring", True), ("Pigs", False)])
+def test_a_type_whose_columns_have_the_names_of_others(tmp_path, capsys, type, clashes):
+    sc(capsys, write(tmp_path, [(type, 1, 0, "Latent")], disease(), top=outputs("descU", broken_down=True)))
+    assert ("have the names of others" in sc.errors) == clashes
+
+
 def test_old_variable_names(tmp_path, capsys):
     old = element("destruction-list-monitor", outputs("peak-wait-time", "cumulative-num-units-destroyed-by-reason"))
     table = columns(sc(capsys, write(tmp_path, HERDS, *STAMPING_OUT, detection(3), old), rules=3))

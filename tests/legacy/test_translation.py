@@ -208,6 +208,42 @@ def test_overlapping_exams_and_old_style_traces_keep_the_stricter_and_warn(tmp_p
     assert sum("are merged" in warning for warning in scenario.warnings) == 2 * len(HERDS)
 
 
+@pytest.mark.parametrize(
+    ("tag", "values", "process", "parameter"),
+    [
+        ("test-model", lambda n: bare(sensitivity=n), "diagnostic_tests", "sensitivity"),
+        (
+            "prophylactic-vaccination-model",
+            lambda n: points(proportion_of_units_vaccinated=n),
+            "prophylactic_vaccination",
+            "share_of_units",
+        ),
+    ],
+)
+@pytest.mark.parametrize("second_type", ["Pigs", "Sheep"])
+def test_a_block_that_replaces_another_is_a_warning(tmp_path, tag, values, process, parameter, second_type):
+    blocks = element(tag, values(0.2), production_type="Pigs"), element(tag, values(0.7), production_type=second_type)
+    scenario = load(tmp_path, disease(), element("vaccine-model", points(immunity_period=9)), *blocks)
+    overlap = second_type == "Pigs"
+    assert scenario.settings["processes"][process][parameter]["Pigs"] == (0.7 if overlap else 0.2)
+    assert any("replaces an earlier block" in warning for warning in scenario.warnings) == overlap
+
+
+@pytest.mark.parametrize("comma", [",", ", "])
+def test_a_priority_order_with_spaces_is_followed_with_a_warning(tmp_path, comma):
+    order = bare(destruction_priority_order=comma.join(["time waiting", "production type", "reason"]))
+    blocks = [
+        element("basic-destruction-model", bare(priority=n), production_type=type)
+        for n, type in enumerate(["Pigs", "Cattle"], 1)
+    ]
+    scenario = load(tmp_path, disease(), detection(), resources(order), *blocks)
+    assert [rule.name for rule in scenario.processes["destruction_programme"].priority] == [
+        "days_waiting",
+        "production_type",
+    ]
+    assert any("spaces at its commas" in warning for warning in scenario.warnings) == (comma == ", ")
+
+
 def test_zones_of_one_name_stay_apart_and_a_tiny_one_is_the_background(tmp_path):
     zones = [element("zone-model", bare(level=n), quantities(radius=km)) for n, km in enumerate((1, 5, 0.005), 1)]
     assert load(tmp_path, disease(), *zones).zone_radii_km == (1, 5)

@@ -94,3 +94,11 @@ def test_deaths_can_be_charged_when_found_and_again_when_cleared():
     assert cost_of_a_death(rules, processes={"clinical_detection": {}}) == {"cleaning": 5000}
     cleared = cost_of_a_death(rules, teams_start=5, processes={"clinical_detection": {}, "carcass_disposal": {}})
     assert cleared == FOR_100_ANIMALS | {"cleaning": 10_000}
+
+
+@pytest.mark.parametrize(("charged", "times"), [("at_death", 1), ("at_detection", 2)])
+def test_a_dead_unit_that_is_found_twice_in_a_day(charged, times):
+    prices = {"costs": PRICES | {"cleaning_if_dead": "always", "dead_units_charged": charged}}
+    cues = script((4, "detect", 0), (4, "detect", 0))
+    outbreak = simulate([Unit(state="C")], disease(clinical=2, mortality=1), cues, prices, days=8)
+    assert totals(outbreak) == {"cleaning": times * 5000}
