@@ -37,6 +37,7 @@ _OTHER_NAMES = {
 _STATES = {
     squeezed(word): state for state in State for word in (state.letter, state.label, *_OTHER_NAMES.get(state, ()))
 } | {"dead": State.DESTROYED}  # as in NAADSM 3, which has no death from disease
+_EVERYDAY_WORDS = {"infected", "infectious", "exposed", "healthy", "immune", "vaccinated", "recovered", "culled"}
 STATE_NAMES = ["dead_from_disease" if state is State.DEAD else state.label for state in State]
 
 
@@ -114,6 +115,7 @@ def _holding_states(table: Table, headings: list[str], warnings: list[str]) -> l
             re.fullmatch(r".|[-+].*|\d+[.,]\d+", cell)
             or difflib.get_close_matches(squeezed(cell[:60]), _STATES, 1, 0.75)
             or state_of(cell)
+            or squeezed(cell[:60]) in _EVERYDAY_WORDS
             for cell in values
         )
 

@@ -35,6 +35,7 @@ def population_from(
     warnings += repeats.lines if repeats_allowed else []
     types, type = _types(table, headings["production_type"], problems, warnings)
     size = _whole_numbers(table, headings["size"], problems, 1, MOST_ANIMALS, required=True)
+    warnings += _possible_thousands(table, headings["size"], size)
     state = _states(table, headings.get("state"), problems, warnings)
     days_in, days_left = (
         _whole_numbers(table, headings.get(field), problems, -1, MOST_DAYS_IN_STATE).clip(0)
@@ -91,11 +92,13 @@ def _types(table: Table, heading: str, problems: Problems, warnings: list[str]) 
         return names, type
     counts = np.bincount(type)
     for number, name in enumerate(names):
+        text = squeezed(name[:60])
         common = {squeezed(names[n][:60]): names[n] for n in np.flatnonzero(counts >= 10 * counts[number])}
-        near = difflib.get_close_matches(text := squeezed(name[:60]), common, 1, 0.8)
+        common |= {text[:-1]: other for other in names if squeezed(other[:60]) + "s" == text}
+        near = difflib.get_close_matches(text, common, 1, 0.8)
         if near and re.findall(r"\d+", text) == re.findall(r"\d+", near[0]):
             warnings.append(
-                f"{table.place(int(np.argmax(type == number)))}: the rare production type {quoted(name)} counts as "
+                f"{table.place(int(np.argmax(type == number)))}: the production type {quoted(name)} counts as "
                 f"a type of its own. Is it a misspelling of {quoted(common[near[0]])}?"
             )
         if name in KEYWORDS:
@@ -120,6 +123,19 @@ def _whole_numbers(
         ),
     )
     return np.where(blank | wrong, 0, values).astype(np.int64)
+
+
+def _possible_thousands(table: Table, heading: str, values: np.ndarray) -> list[str]:
+    """`2.000` is a whole number either way, so only sizes without decimals beside it can hint that it means 2000."""
+    if not any(".000" in batch or ",000" in batch for batch in table._batches(heading)):
+        return []
+    texts = table.text(heading)
+    rows = [row for row in np.flatnonzero(values < 1000).tolist() if texts[row].endswith((".000", ",000"))]
+    return [
+        f"{table.place(row)}: {heading} {texts[row]} was read as {values[row]}. Write thousands without a mark."
+        for row in rows[:1]
+        if any(map(str.isdigit, texts))
+    ]
 
 
 def _states(table: Table, heading: str | None, problems: Problems, warnings: list[str]) -> np.ndarray:

@@ -107,7 +107,8 @@ def read_workbook(path: Path, known: Collection[str]) -> Table:
         table = Table(f"{path}, sheet {quoted(name)}", row_noun="row")
         if failed:
             table.warnings.append(f"{path}: cells that show an error, such as {failed[0]}, were read as empty.")
-        if rivals := [quoted(other) for other in scores if other != name and scores[other] == scores[name]]:
+        best = scores.pop(name)
+        if rivals := [quoted(other) for other, score in scores.items() if score == best or score[0] >= 3]:
             table.warnings.append(f"{table.name}: only this sheet was read, not {', '.join(rivals)}.")
         return fill(table, _batches(book.get_sheet_by_name(name).iter_rows()), known)
 

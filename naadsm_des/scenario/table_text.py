@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TextIO
 
 from naadsm_des.errors import InputError
+from naadsm_des.scenario import cells
 from naadsm_des.scenario.table import Table
 from naadsm_des.scenario.table_rows import TOP, Rows, fill, find_headings
 from naadsm_des.scenario.text import open_text
@@ -78,8 +79,25 @@ def _batches(path: Path, file: TextIO, separator: str, strict: bool) -> Iterator
             if any(breaks) and not strict:
                 fault = first + next(n for n, count in enumerate(breaks) if count)
             lines = list(accumulate((1 + count for count in breaks), initial=first))[:-1]
+            for row, line, count in zip(rows, lines, breaks, strict=True):
+                if count and not fault and _has_swallowed_rows(row, separator):
+                    raise InputError(
+                        f"{path}, line {line}: a quote here runs on to line {line + count}, and takes in the rows "
+                        "between. Remove the quotes, or the line breaks within them."
+                    )
         if fault:
             raise InputError(f"{path}, line {fault}: a cell here does not end. Close its quotes, or remove them.")
         if not rows:
             return
         yield rows, lines
+
+
+def _has_swallowed_rows(row: list[str], separator: str) -> bool:
+    """Two stray quotes are valid CSV. Unlike a note of several lines, they enclose a row's worth of numbers."""
+    for parts in (re.split(f"[\r\n{re.escape(separator)}]", cell) for cell in row if _LINE_END.search(cell)):
+        numbers = sum(
+            any(cells.number(part.strip(), mark) is not None for mark in ".,") for part in filter(None, parts)
+        )
+        if len(parts) > len(row) and numbers >= 3:
+            return True
+    return False

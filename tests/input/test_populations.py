@@ -146,7 +146,8 @@ def test_types(tmp_path):
         return read(tmp_path, f"{HEAD}\n" + "".join(f"{name},1,43,-97\n" for name in names))
 
     assert of("Café (east)", "CAFE\u0301\xa0 (east)", "豚").types == ("Café (east)", "豚")
-    assert "line 22: the rare production type 'Catle'" in of(*["Cattle"] * 20, "Catle").warnings[0]
+    assert "line 22: the production type 'Catle'" in of(*["Cattle"] * 20, "Catle").warnings[0]
+    assert "'Swines' counts as a type of its own" in of("Swine", "Swines").warnings[0]
     assert of(*["Layers 1"] * 20, "Layers 2", "Sheep").warnings == ()
     assert "Write `Default`" in of("default").warnings[0]
     assert "at most 200 production types" in refusal(of, *range(201))
@@ -220,3 +221,23 @@ def test_degrees_come_before_map_coordinates_unless_those_are_named(tmp_path):
     text = f"{HEAD},x,y\nPigs,1,52,-2,400000,300000\n"
     assert list(read(tmp_path, text).columns) == ["x", "y"]
     np.testing.assert_array_equal(read(tmp_path, text, columns={"x": "x", "y": "y"}, crs="EPSG:27700").x, [400000])
+
+
+@pytest.mark.parametrize("words", [("Infected", "Healthy"), ("Vaccinated", "Immune")])
+def test_states_in_everyday_words_are_not_taken_for_regions(tmp_path, words):
+    text = f"{HEAD},state\n" + "".join(f"Pigs,1,43,-97,{word}\n" for word in words)
+    assert f"line 2: state '{words[0]}' is not a state" in refusal(read, tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("rows", "doubted"),
+    [
+        ("Pigs,2.000,43.1,-97\nPigs,500,43.1,-97", True),
+        ("Pigs;2,000;43,1;-97\nPigs;500;43,1;-97", True),
+        ("Pigs,2.000,43.1,-97\nPigs,500.000,43.1,-97", False),
+        ('Pigs,"2,000",43.1,-97\nPigs,500,43.1,-97', False),
+    ],
+)
+def test_a_size_that_may_mean_thousands(tmp_path, rows, doubted):
+    population = read(tmp_path, f"{HEAD.replace(',', rows[4])}\n{rows}")
+    assert any("line 2" in warning and "was read as 2." in warning for warning in population.warnings) == doubted

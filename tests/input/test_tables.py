@@ -113,6 +113,26 @@ def test_workbook_warns_of_what_it_leaves_out(tmp_path):
     assert population.id.tolist() == ["7"]
     assert "such as F2" in population.warnings[0]
     assert "not 'South'" in population.warnings[1]
+    fewer_columns = [row[:5] for row in rows]
+    path = workbook(tmp_path / "b.xlsx", Notes=[["size", "is in heads"]], Pigs=fewer_columns, Cattle=rows)
+    assert load_population(path).warnings[1].endswith("only this sheet was read, not 'Pigs'.")
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+@pytest.mark.parametrize("column", [0, 2, 4])
+@pytest.mark.parametrize(("opens", "closes", "last"), [('"', '"', 3), ('"Big Jim', 'Pipe 6"', 5)])
+def test_two_stray_quotes_do_not_swallow_rows(tmp_path, separator, column, opens, closes, last):
+    rows = [["type", "size", "lat", "lon"], *(["Pigs", "10", "43.1", "-97"] for _ in range(6))]
+    for line, row in enumerate(rows, 1):
+        row.insert(column, {1: "owner", 2: opens, last: closes}.get(line, "Ann"))
+    text = "\n".join(map(separator.join, rows))
+    assert f"line 2: a quote here runs on to line {last}" in refusal(read, tmp_path, text)
+
+
+def test_an_address_of_several_lines_is_one_cell(tmp_path):
+    address = "12, Long Lane,\nUpper Farm, North End,\nAmes, 50010"
+    population = read(tmp_path, as_text([["type", "size", "lat", "lon", "address"], ["Pigs", 1, 43, -97, address]]))
+    assert population.columns["address"].tolist() == [address]
 
 
 @pytest.mark.parametrize(
