@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from naadsm_des.experiment.running import run
     from naadsm_des.experiment.sensitivity import sensitivity
     from naadsm_des.results.comparison import ExperimentResults
+    from naadsm_des.results.indices import SensitivityResults
     from naadsm_des.results.opening import open_results
     from naadsm_des.results.results import Results
     from naadsm_des.scenario.charts import Chart
@@ -78,6 +79,7 @@ _NAMES = {
     "experiment.running": "run",
     "experiment.sensitivity": "sensitivity",
     "results.comparison": "ExperimentResults",
+    "results.indices": "SensitivityResults",
     "results.opening": "open_results",
     "results.results": "Results",
     "errors": "InputError ProcessError suggestion",

@@ -11,10 +11,9 @@ from naadsm_des.errors import InputError
 from naadsm_des.experiment.experiment import Experiment
 from naadsm_des.experiment.job import LARGEST_SEED
 from naadsm_des.experiment.sensitivity import Range, at_middles, sensitivity
-from naadsm_des.experiment.stopping import Plan, plain_outcomes
+from naadsm_des.experiment.stopping import Plan, check_before_running
 from naadsm_des.experiment.variants import changed
 from naadsm_des.results.indices import SensitivityResults
-from naadsm_des.results.statistics import check_outcomes
 from naadsm_des.scenario.binding import Binder, SettingsError, Slot
 from naadsm_des.scenario.loading import EXPERIMENT_KEYS, Source, _texts, load, locate
 from naadsm_des.scenario.parameters import param
@@ -78,7 +77,7 @@ class ExperimentFile:
             if own.sensitivity:
                 for key in self._given("strategies", "grid", "baseline", "precision", "max_runs"):
                     Slot((key,)).fail("this does not go with `sensitivity`. Put it in a file of its own")
-                check_outcomes(own.outcomes, plain_outcomes())
+                check_before_running(own.outcomes, "outcomes")
             if population is None and own.population:
                 population = self.path.parent / own.population.replace("\\", "/")
             base = self._load(own.scenario, population, Slot(("scenario",)))

@@ -8,16 +8,16 @@ import numpy as np
 import pyarrow as pa
 from attrs import field, frozen
 
+from naadsm_des.core.outbreak import Outbreak
 from naadsm_des.errors import InputError
 from naadsm_des.experiment.job import Folder, Job, manifest_for, refuse_too_many, whole
 from naadsm_des.experiment.running import as_scenario
-from naadsm_des.experiment.stopping import plain_outcomes
+from naadsm_des.experiment.stopping import check_before_running
 from naadsm_des.experiment.variants import changed
 from naadsm_des.experiment.work import Work
 from naadsm_des.results.identity import digest, scenario_digests
 from naadsm_des.results.indices import Method, SensitivityResults, method_named
-from naadsm_des.results.results import Results
-from naadsm_des.results.statistics import check_outcomes
+from naadsm_des.results.results import Results, shares
 from naadsm_des.results.tables import tabulate
 from naadsm_des.scenario.binding import Binder, Slot
 from naadsm_des.scenario.loading import Source
@@ -47,10 +47,12 @@ def sensitivity(
     chosen = method_named(method)
     base, ranges = at_middles(as_scenario(scenario), parameters)
     samples = whole("samples", chosen.usual_samples if samples is None else samples, 2, MOST_RUNS)
-    runs, outcomes = whole("runs", runs, 1, MOST_RUNS), check_outcomes(outcomes, plain_outcomes())
+    runs, outcomes = whole("runs", runs, 1, MOST_RUNS), check_before_running(outcomes, "outcomes")
+    parts = sorted(outcome for outcome in outcomes if "." in outcome)
     refuse_too_many(total := samples * chosen.points_per_sample(len(ranges)) * runs, base.days)
     design = {"method": method, "runs": runs, "parameters": [[each.key, each.low, each.high] for each in ranges]}
     identity = {**scenario_digests(base), "design": digest(design), "version of SALib": version("SALib")}
+    identity["outcomes by cause"] = digest(parts)  # unlike the others, they are stored only if asked for
     manifest = manifest_for("sensitivity", base, ["runs"], identity=identity, design={**design, "outcomes": outcomes})
     job = Job(seed, jobs, out, overwrite, executor)
     with job.open(manifest, base):
@@ -59,10 +61,22 @@ def sensitivity(
         def results() -> SensitivityResults:
             return SensitivityResults(Results(job.manifest, store, job.folder, lambda: base.population, base))
 
-        shares = chosen.sample(len(ranges), samples, job.manifest.seed)
-        work = Sweep([base], [""], job.manifest.seed, ["runs"], ranges=ranges, shares=shares, runs=runs, method=chosen)
+        points = chosen.sample(len(ranges), samples, job.manifest.seed)
+        work = Sweep(
+            [base],
+            [""],
+            job.manifest.seed,
+            ["runs"],
+            ranges=ranges,
+            points=points,
+            runs=runs,
+            method=chosen,
+            parts=parts,
+        )
         with job.running(work, [store], total, results) as fill:
             fill(total)
+        seen = results().runs
+        job.warn(*(f"'{part}' was 0 in every run. Is it misspelt?" for part in parts if not seen[part].any()))
         analysis = job.summarised(results())
         if job.folder:
             from naadsm_des.report.sensitivities import write_figure
@@ -122,9 +136,10 @@ class Sweep(Work):
     """
 
     ranges: Sequence[Range] = field(kw_only=True)
-    shares: np.ndarray = field(kw_only=True)  # a row per point, from 0 to 1 along each range
+    points: np.ndarray = field(kw_only=True)  # a row per point, from 0 to 1 along each range
     runs: int = field(kw_only=True)
     method: Method = field(kw_only=True)
+    parts: Sequence[str] = field(kw_only=True)  # outcomes by cause or measure
     _latest: dict[int, Scenario] = field(factory=dict, init=False)
 
     def tabulate(self, strategy: int, run: int) -> Mapping[str, pa.Table]:
@@ -132,15 +147,21 @@ class Sweep(Work):
         if point not in self._latest:
             self._latest.clear()
             self._latest[point] = self.scenarios[0].changed(values)
-        table = tabulate(self._latest[point].simulate(self.seed, number), ["runs"])["runs"]
+        outbreak = self._latest[point].simulate(self.seed, number)
+        table = tabulate(outbreak, ["runs"])["runs"]
+        for part, total in self._totals(outbreak).items():
+            table = table.append_column(part, [[total]])
         columns = {"point": [point + 1], **{key: [value] for key, value in values.items()}}
         return {"runs": pa.table({**columns, **dict(zip(table.column_names, table.columns, strict=True))})}
+
+    def _totals(self, outbreak: Outbreak) -> dict[str, float]:
+        tables = list(shares(lambda name, *_: [outbreak.table(name)])) if self.parts else []
+        return {part: float(sum(rows.value[rows.outcome == part].sum() for rows in tables)) for part in self.parts}
 
     def label(self, strategy: int, run: int) -> str:
         return "with " + "".join(f"{key}={value}, " for key, value in self._locate(run)[1].items())
 
     def _locate(self, position: int) -> tuple[int, dict[str, float], int]:
         point, repeat = divmod(position - 1, self.runs)
-        shares = self.shares[point].tolist()
-        values = {each.key: each.at(share) for each, share in zip(self.ranges, shares, strict=True)}
+        values = {each.key: each.at(at) for each, at in zip(self.ranges, self.points[point].tolist(), strict=True)}
         return point, values, point // self.method.points_per_sample(len(values)) * self.runs + repeat + 1

@@ -1,7 +1,9 @@
 """What a worker is given, once and per task, and what it sends back."""
 
+import copy
 import io
 import marshal
+import pickle
 import sys
 import time
 import traceback
@@ -10,6 +12,7 @@ from contextlib import ExitStack
 from importlib.metadata import version
 from types import CodeType
 from typing import Any
+from weakref import WeakValueDictionary
 
 import pyarrow as pa
 from attrs import field, frozen
@@ -106,7 +109,8 @@ class Work:
                 stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
             try:
                 Pickler(content := io.BytesIO()).dump(self)
-                return content.getvalue()
+                _originals[pickled := content.getvalue()] = self
+                return pickled
             except Exception as error:
                 raise InputError(
                     f"a plug-in cannot be sent to workers: {error}. Open files and connections inside its `run`, "
@@ -117,3 +121,12 @@ class Work:
         self._warm[strategy] = self._warm.pop(strategy, self.scenarios[strategy])
         if len(self._warm) > WARM_SCENARIOS:
             self._warm.pop(next(iter(self._warm))).kept.clear()
+
+
+_originals: WeakValueDictionary[bytes, Work] = WeakValueDictionary()
+
+
+def unpickled(pickled: bytes) -> Work:
+    """A thread of the sender's gets a copy, since unpickling there would overwrite the user's classes."""
+    original = _originals.get(pickled)
+    return pickle.loads(pickled) if original is None else copy.deepcopy(original)

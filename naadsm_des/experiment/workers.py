@@ -2,7 +2,6 @@
 
 import math
 import os
-import pickle
 import threading
 import uuid
 from concurrent.futures import Executor, Future
@@ -11,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from naadsm_des.errors import InputError
-from naadsm_des.experiment.work import Batch, Task, Work
+from naadsm_des.experiment.work import Batch, Task, Work, unpickled
 
 WORTH_WORKERS_SECONDS = 4  # starting one takes a second or two
 LARGE_POPULATION = 100_000  # where even one trial run could be a long wait
@@ -114,5 +113,5 @@ def do_task(key: str, task: Task, pickled: bytes | None) -> Batch:
     if getattr(_held, "key", None) != key:
         if pickled is None:
             return Batch(task.runs[:0], b"", 0.0)
-        _held.work, _held.key = pickle.loads(pickled), key
+        _held.work, _held.key = unpickled(pickled), key
     return _held.work.do_remotely(task)

@@ -1,6 +1,7 @@
 """Which code of the user's a scenario depends on, and a description of it that changes when the code does."""
 
 import dis
+import random
 import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
@@ -15,6 +16,8 @@ import pandas as pd
 
 from naadsm_des.scenario.parameters import Rule
 from naadsm_des.scenario.scenario import Scenario
+
+_DEEPEST = 60
 
 
 def plugins_of(scenario: Scenario) -> dict[str, Any]:
@@ -52,6 +55,7 @@ class PluginCode:
     def __init__(self, scenario: Scenario) -> None:
         plugins = tuple(plugins_of(scenario).values())
         self._modules, self._seen = {plugin.__module__ for plugin in plugins}, dict[int, Any]()
+        self._depth = 0
         self.description = self._describe(plugins)
         self.local_modules = set(filter(_is_local, self._modules)) - {"__main__"}
 
@@ -69,7 +73,10 @@ class PluginCode:
         if id(thing) in self._seen:
             return "as above"
         self._seen[id(thing)] = thing
-        return self._describe(self._parts(thing))
+        self._depth += 1
+        description = self._describe(self._parts(thing) if self._depth < _DEEPEST else type(thing).__name__)
+        self._depth -= 1
+        return description
 
     def _parts(self, thing: Any) -> Any:
         if isinstance(thing, list | dict):
@@ -89,12 +96,23 @@ class PluginCode:
             return thing.fget if isinstance(thing, property) else thing.function
         if attrs.has(type(thing)):
             return type(thing), *(getattr(thing, field.name, None) for field in attrs.fields(type(thing)))
-        return getattr(thing, "__wrapped__", type(thing).__name__)
+        return getattr(thing, "__wrapped__", None) or (type(thing), _state(thing))
 
     def _is_followed(self, module: str) -> bool:
         if _is_local(module):
             self._modules.add(module)
         return module in self._modules
+
+
+def _state(thing: Any) -> Any:
+    """What pickling would keep of an object. A generator of random numbers, as SciPy's objects hold, has no say."""
+    if isinstance(thing, np.random.RandomState | np.random.Generator | random.Random):
+        return None
+    try:
+        recipe = thing.__reduce_ex__(2)
+    except Exception:  # such as an open file
+        return None
+    return recipe if isinstance(recipe, str) else tuple(tuple(p) if isinstance(p, Iterator) else p for p in recipe[1:])
 
 
 def _public(holder: type | ModuleType) -> list[tuple[str, Any]]:

@@ -32,6 +32,18 @@ _SPLIT_BY_CAUSE = {
 }
 
 
+def shares(batches: Callable[..., Iterable[pd.DataFrame]]) -> Iterator[pd.DataFrame]:
+    """Rows that each add a `value` to a `run`'s `outcome` by cause or measure. `batches` is as for `Results`."""
+    for rows in batches("counts", ["run", "event", "cause", "detail", "units"]):
+        rows = rows[rows.event.isin(_SPLIT_BY_CAUSE) & (rows.cause != INITIAL) & (rows.detail != "repeat")]
+        if len(rows):
+            yield rows.assign(outcome=rows.event.map(_SPLIT_BY_CAUSE) + "." + rows.cause, value=rows.units)
+    for rows in batches("costs"):
+        yield rows.assign(outcome="total_cost." + rows.kind, value=rows.amount)
+    for rows in batches("measures"):
+        yield rows.assign(outcome="measure." + rows.measure)
+
+
 class Results:
     """Each table is an attribute that gives a DataFrame: `runs`, `days`, `events` and so on.
 
@@ -136,7 +148,8 @@ class Results:
     def _outcomes(self) -> pd.DataFrame:
         """`runs`, indexed by run, with a further column for each cause and measure."""
         runs = self._table("runs").set_index("run")
-        totals = [part.groupby(["run", "outcome"])["value"].sum().unstack() for part in self._shares() if len(part)]
+        parts = (part for part in shares(self.batches) if len(part))
+        totals = [part.groupby(["run", "outcome"])["value"].sum().unstack() for part in parts]
         if not totals:
             return runs
         return runs.join(pd.concat(totals).groupby("run").sum().reindex(runs.index, fill_value=0).sort_index(axis=1))
@@ -145,16 +158,6 @@ class Results:
         """By run. A cause or a measure that never came up is 0."""
         outcomes = self._outcomes if "." in outcome else self._table("runs").set_index("run")
         return outcomes.get(outcome, pd.Series(0.0, outcomes.index))
-
-    def _shares(self) -> Iterator[pd.DataFrame]:
-        for rows in self.batches("counts", ["run", "event", "cause", "detail", "units"]):
-            rows = rows[rows.event.isin(_SPLIT_BY_CAUSE) & (rows.cause != INITIAL) & (rows.detail != "repeat")]
-            if len(rows):
-                yield rows.assign(outcome=rows.event.map(_SPLIT_BY_CAUSE) + "." + rows.cause, value=rows.units)
-        for rows in self.batches("costs"):
-            yield rows.assign(outcome="total_cost." + rows.kind, value=rows.amount)
-        for rows in self.batches("measures"):
-            yield rows.assign(outcome="measure." + rows.measure)
 
     def _rebuild(self) -> Scenario:
         needed = self._manifest.plugins

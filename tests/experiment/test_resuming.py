@@ -4,6 +4,7 @@ import shutil
 import signal
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 from job_helpers import MISHAP, TANKER, assert_same, contents, plugin, start, wait_until, waiting_workers
@@ -147,6 +148,29 @@ def test_other_results_are_never_mixed_or_replaced_unasked(tmp_path, out, monkey
     (out / "notes.txt").write_text("mine")
     assert_same(run("ten-units", 1, seed=2, out=out, overwrite=True), run("ten-units", 1, seed=2))
     assert (out / "notes.txt").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    "constant",
+    [
+        "import dataclasses\nFEE = dataclasses.make_dataclass('Fee', ['amount'])({})",
+        "import functools\nFEE = functools.partial(max, {})",
+        "import types\nFEE = types.SimpleNamespace(amount={})",
+        "import naadsm_des\nFEE = naadsm_des.Chart([[0, {}]])",
+        "import scipy.stats\nFEE = scipy.stats.gamma({})",
+    ],
+    ids=lambda constant: constant.split()[1],
+)
+def test_a_changed_object_in_a_plugin_is_noticed(tmp_path, out, constant):
+    def tankers(value):
+        source = TANKER.replace("while True", "while FEE is not None") + constant.format(value)
+        return load("ten-units", changes={"processes.tanker": {}, "days": 2}, plugins=[plugin(tmp_path, source)])
+
+    run(tankers(1), 1, seed=1, out=out)
+    np.random.random()  # SciPy's objects hold this generator
+    assert len(run(tankers(1), 2, out=out)) == 2
+    with pytest.raises(InputError, match="not the same plug-in code"):
+        run(tankers(9), 3, out=out)
 
 
 def test_a_changed_table_is_noticed(tmp_path, out):

@@ -52,6 +52,26 @@ def test_morris_gives_the_effect_of_the_whole_range_for_whole_numbers_too(high):
     assert list(table.sigma) == pytest.approx([0, 0], abs=1e-9)
 
 
+def test_outcomes_by_cause_and_measure():
+    @frozen
+    class Bill(Process):
+        a: float = 0.0
+        b: float = 0.0
+
+        def run(self, sim):
+            sim.charge(self.a, "fees")
+            sim.charge(self.b, "fines")
+            sim.record("forms", 3 * self.b)
+            yield sim.days(1)
+
+    outcomes = ["total_cost.fees", "measure.forms", "total_cost.feez"]
+    results = analysed({"a": (0, 2), "b": (0, 5)}, Bill(), samples=2, outcomes=outcomes)
+    effects = results.indices.dropna().set_index(["outcome", "parameter"]).mu_star.sort_index()
+    assert list(effects["total_cost.fees"]) == pytest.approx([2, 0])
+    assert list(effects["measure.forms"]) == pytest.approx([0, 15])
+    assert "'total_cost.feez' was 0 in every run" in results.warnings[-1]
+
+
 def test_sobol_shares_out_the_variance():
     """The variances of a and 2b are 1/12 and 4/12."""
     table = analysed({"a": (0, 1), "b": (0, 1)}, method="sobol", samples=64).indices

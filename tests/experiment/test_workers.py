@@ -52,6 +52,14 @@ def test_an_executors_workers_get_the_population_once_each(scenario):
     assert sum(Counting.sent) == 1
 
 
+def test_threads_leave_the_users_classes_as_they_were(scenario):
+    tanker = type(scenario.processes["tanker"])
+    before = tanker.run
+    with ThreadPoolExecutor(2) as executor:
+        run(scenario, 2, seed=1, executor=executor)
+    assert tanker.run is before
+
+
 def test_a_worker_that_lacks_the_population_gets_it(scenario):
     class Forgetful(ThreadPoolExecutor):
         def submit(self, function, key, task, pickled):
@@ -108,6 +116,7 @@ def test_imported_plugins_and_their_helpers_travel_whole(tmp_path, monkeypatch):
         patch.syspath_prepend(tmp_path)
         scenario = load("ten-units").with_processes(__import__("tankers").Tanker())
         pickled = work.Work([scenario], [""], 1, ["runs"]).pickled()
+    work._originals.clear()
     del sys.modules["tankers"], sys.modules["tanker_helper"]
     batch = workers.do_task("without the files", work.Task(0, range(1, 2), 1), pickled)
     assert (batch.runs, batch.error) == (range(1, 2), None)
