@@ -62,8 +62,9 @@ def tiny_scenario(units: Sequence[Unit], *processes: Process | Mapping[str, Any]
     named: dict[str, Any] = {"disease": _PLAIN_DISEASE}
     for mapping in processes:
         named |= mapping if isinstance(mapping, Mapping) else {}
-    instances = (process for process in processes if not isinstance(process, Mapping))
-    return Scenario(population, named, **settings).with_processes(*instances)
+    instances = [process for process in processes if not isinstance(process, Mapping)]
+    # All are checked together, since one may name another.
+    return Scenario(population, instances, _beside=named, **settings)
 
 
 def state_table(outbreak: Outbreak) -> str:

@@ -1,10 +1,11 @@
+from collections.abc import Iterator
 from typing import Literal
 
 from attrs import frozen
 
 from naadsm_des import ByType, ByZone, Chart, Exam, LabSample, Process, Scenario, Sim, State, Steps, param
 
-from .shared.checks import idle_without
+from .shared.checks import idle_without, only_inside_zones
 
 Found = dict[int, int]  # units that signs have revealed, with the day on which those signs began
 
@@ -35,9 +36,10 @@ class ClinicalDetection(Process):
         True, v3=False, doc="Whether an exam still orders a test when signs revealed the unit earlier that day."
     )
 
-    def check(self, scenario: Scenario) -> list[str]:
-        is_set = any(value != 1 for by_zone in self.zone_multiplier.values() for value in by_zone.values())
-        return idle_without(scenario, "zone_foci", what="zone_multiplier") if is_set else []
+    def check(self, scenario: Scenario) -> Iterator[str]:
+        if any(value != 1 for by_zone in self.zone_multiplier.values() for value in by_zone.values()):
+            yield from idle_without(scenario, "zone_foci", what="zone_multiplier")
+        yield from only_inside_zones(scenario, "zone_multiplier", self.zone_multiplier, 1, "report_signs")
 
     def run(self, sim: Sim) -> Steps:
         found: Found = {}

@@ -24,7 +24,7 @@ from naadsm_des import (
     param,
 )
 
-from .shared.checks import idle_without
+from .shared.checks import idle_without, only_inside_zones
 from .shared.shipments import chance_of_infected_animal
 
 
@@ -72,6 +72,9 @@ class _Contact(Process):
         yield from idle_without(scenario, "disease")
         if self.zone_controls():
             yield from idle_without(scenario, "zone_foci", what="zone_movement_control")
+        yield from only_inside_zones(
+            scenario, "zone_movement_control", self.zone_movement_control, None, "movement_control"
+        )
         if (most := max(y for chart in self.controls() for _, y in chart.points)) >= 10:
             yield f"a movement control multiplies contacts by {most:g}. It is not a percentage: 1 leaves them unchanged"
 

@@ -1,4 +1,5 @@
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from typing import Literal
 
 from attrs import frozen
@@ -45,18 +46,25 @@ class Costs(Process):
     )
     vaccination_per_unit: ByType[float] = param(0, minimum=0, doc="Setting up at each vaccinated unit.")
     vaccination_per_animal: ByType[float] = param(0, minimum=0, doc="The baseline cost of a dose.")
-    baseline_animals: ByType[int] = param(
+    vaccination_baseline_animals: ByType[int] = param(
         1_000_000, minimum=0, doc="How many doses are to be had at the baseline cost."
     )
-    extra_per_animal: ByType[float] = param(0, minimum=0, doc="Added for each dose beyond those.")
+    vaccination_extra_per_animal: ByType[float] = param(0, minimum=0, doc="Added for each dose beyond those.")
     surveillance_per_animal_day: ByType[ByZone[float]] = param(
         0, minimum=0, doc="For each animal in a zone, until its unit is destroyed."
     )
 
-    def check(self, scenario: Scenario) -> list[str]:
+    def check(self, scenario: Scenario) -> Iterator[str]:
         zones = range(len(scenario.zones) - 1)
-        is_set = any(by_zone[zone] for by_zone in self.surveillance_per_animal_day.values() for zone in zones)
-        return idle_without(scenario, "zone_foci", what="surveillance_per_animal_day") if is_set else []
+        if any(by_zone[zone] for by_zone in self.surveillance_per_animal_day.values() for zone in zones):
+            yield from idle_without(scenario, "zone_foci", what="surveillance_per_animal_day")
+        given = scenario.settings["processes"][self.process_name()]
+        for name, block in given.items() if isinstance(given, dict) else ():
+            if name.endswith(("_per_unit", "_per_animal")) and isinstance(block, dict) and "default" not in block:
+                named = {key.casefold() for key in block}
+                free = [scenario.population.types[type] for type, price in getattr(self, name).items() if not price]
+                if left_out := [type for type in free if type.casefold() not in named]:
+                    yield f"{name} is 0 for {' and '.join(left_out)}. Give a value, or add `default:`"
 
     def setup(self, sim: Sim) -> None:
         sim.start(self.keep_accounts(sim), background=True)  # from day 0, for what was done before the outbreak
@@ -117,7 +125,7 @@ class Costs(Process):
         for type, each in sizes.items():
             animals = sum(each)
             doses[type] += animals
-            beyond = min(animals, max(0, doses[type] - self.baseline_animals[type]))
+            beyond = min(animals, max(0, doses[type] - self.vaccination_baseline_animals[type]))
             sim.charge(len(each) * self.vaccination_per_unit[type], "vaccination_setup", type=type)
-            cost = animals * self.vaccination_per_animal[type] + beyond * self.extra_per_animal[type]
+            cost = animals * self.vaccination_per_animal[type] + beyond * self.vaccination_extra_per_animal[type]
             sim.charge(cost, "vaccine", type=type)

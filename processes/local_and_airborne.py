@@ -60,6 +60,8 @@ class _DistanceSpread(Process):
             if probability and bool(self.shedding_animals[pair]) != bool(self.recipient_animals[pair]):
                 name = f"{types[pair[0]]} -> {types[pair[1]]}"
                 raise InputError(f"{name} needs both shedding_animals and recipient_animals, or neither")
+        if any(probability and not self.at_km[pair] for pair, probability in self.probability.items()):
+            return ["at_km is 0, so there is no spread at any distance"]
         is_set = any(probability is not None for probability in self.probability.values())
         return idle_without(scenario, "disease") if is_set else ["no pair has a probability"]
 

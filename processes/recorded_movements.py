@@ -5,6 +5,7 @@ from attrs import frozen
 
 from naadsm_des import ByPair, ByType, ByZone, Chart, InputError, Process, Scenario, Sim, State, Steps, Table, param
 
+from .shared.checks import only_inside_zones
 from .shared.movement_table import Movements, read_movements
 from .shared.shipments import chance_of_infected_animal
 
@@ -39,6 +40,9 @@ class RecordedMovements(Process):
     def check(self, scenario: Scenario) -> Iterator[str]:
         movements = read_movements(self.file, scenario.population.id, self.start_date)
         self.check_chances(scenario, movements)
+        yield from only_inside_zones(
+            scenario, "zone_movement_control", self.zone_movement_control, None, "movement_control"
+        )
         if early := np.count_nonzero(movements.day < 1):
             yield f"movements before day 1 are left out: {early:,} of {len(movements.day):,}"
         if circular := np.count_nonzero(movements.source == movements.recipient):

@@ -1,3 +1,5 @@
+from types import CodeType
+
 from attrs import frozen
 
 from naadsm_des import ByType, Detection, InputError, Process, Scenario, Sim, Steps, param, suggestion
@@ -5,6 +7,16 @@ from naadsm_des import ByType, Detection, InputError, Process, Scenario, Sim, St
 from .shared.checks import is_built_in
 
 MOVEMENTS = ("direct_contact", "recorded_movements")
+
+
+def _asks_for_scale(process: Process) -> bool:
+    """As far as its own methods show."""
+
+    def mentions(code: object) -> bool:
+        return isinstance(code, CodeType) and ("contact_scale" in code.co_names or any(map(mentions, code.co_consts)))
+
+    members = (member for kind in type(process).__mro__ for member in vars(kind).values())
+    return any(mentions(getattr(member, "__code__", None)) for member in members)
 
 
 @frozen
@@ -27,9 +39,10 @@ class Standstill(Process):
         for route in self.routes:
             if route not in known:
                 raise InputError(f"routes: there is no contact process called '{route}'. {suggestion(route, known)}")
-        if any(route in scenario.processes for route in self.routes):
-            return []
-        return [f"it has no effect without {' or '.join(self.routes)}"]
+        if not any(route in scenario.processes for route in self.routes):
+            return [f"it has no effect without {' or '.join(self.routes)}"]
+        deaf = [route for route in self.routes if route in plugins and not _asks_for_scale(scenario.processes[route])]
+        return [f"it will not restrict {route} unless that calls sim.units.contact_scale" for route in deaf]
 
     def run(self, sim: Sim) -> Steps:
         sim.start(self.await_detection(sim), background=True)

@@ -24,7 +24,7 @@ from naadsm_des import (
 )
 
 from .shared.programme import Programme, found_dead_today
-from .shared.triggers import check_trigger
+from .shared.triggers import check_trigger, holds, holds_for_good
 
 
 @frozen
@@ -68,6 +68,10 @@ class VaccinationProgramme(Programme):
             raise InputError("the trigger destruction_wait needs a destruction_programme")
         for trigger in (*self.start_when, *self.stop_when):
             check_trigger(trigger)
+        if not self.start_when:
+            yield "it never starts, as start_when is empty"
+        elif self.restart_capacity_per_day and (not self.stop_when or all(map(holds_for_good, self.start_when))):
+            yield "restart_capacity_per_day has no effect: that needs stop_when, and a start such as detections_within"
         yield from super().check(scenario)
 
     def setup(self, sim: Sim) -> None:
@@ -135,7 +139,7 @@ class Campaign:
             if self.should_start():
                 self.start()
                 requests_from = max(sim.day - rules.look_back_days, 0)
-        elif any(trigger(sim) for trigger in rules.stop_when):
+        elif any(holds(trigger, sim) for trigger in rules.stop_when):
             self.stop()
         if self.capacities is not None or rules.queues_before_start:
             asked: set[int] = set()  # a unit gets one request a day
@@ -143,7 +147,7 @@ class Campaign:
                 self.enqueue([job for request in requests for job in self.jobs_for(request, asked)], step)
 
     def should_start(self) -> bool:
-        holding = {trigger for trigger in self.rules.start_when if trigger(self.sim)}
+        holding = {trigger for trigger in self.rules.start_when if holds(trigger, self.sim)}
         self.spent &= holding
         return bool(holding - self.spent)
 
@@ -156,7 +160,7 @@ class Campaign:
 
     def stop(self) -> None:
         self.capacities, self.stopped_on = None, self.sim.day
-        self.spent = {trigger for trigger in self.rules.start_when if trigger(self.sim)}
+        self.spent = {trigger for trigger in self.rules.start_when if holds(trigger, self.sim)}
         self.team.cancel(list(self.team.jobs), "programme stopped")
 
     def enqueue(self, jobs: list[Job], step: int) -> None:

@@ -128,6 +128,6 @@ processes:
     disposal_per_animal: {default: 15, Beef: 60, Dairy: 60}
     vaccination_per_unit: 300
     vaccination_per_animal: 4
-    baseline_animals: 100000
-    extra_per_animal: 2
+    vaccination_baseline_animals: 100000
+    vaccination_extra_per_animal: 2
     surveillance_per_animal_day: {Protection: 0.04, Surveillance: 0.01}

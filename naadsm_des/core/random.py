@@ -49,7 +49,7 @@ def _as_number(key: Any) -> int:
 
 
 def _as_units(units: ArrayLike) -> np.ndarray:
-    units = np.asarray(units)
+    units = np.asarray(sorted(units) if isinstance(units, set | frozenset) else units)
     if units.dtype.kind == "b":
         raise TypeError("units are positions, not a mask: convert it with numpy.flatnonzero")
     return units.astype(np.int64, copy=False)

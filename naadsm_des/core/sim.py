@@ -3,6 +3,8 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from numbers import Number
 from operator import attrgetter, index
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -32,6 +34,7 @@ from naadsm_des.core.states import Start
 from naadsm_des.core.team import Team
 from naadsm_des.errors import suggestion
 from naadsm_des.scenario.charts import Chart
+from naadsm_des.scenario.parameters import QueueOrder
 
 if TYPE_CHECKING:
     from naadsm_des.core.simulation import Simulation
@@ -49,6 +52,20 @@ _FROM_ACTIONS = {
     ZoneChange: "sim.add_focus",
 }
 _HAVE_ACTIONS = tuple(_FROM_ACTIONS)
+
+
+def _identity(build: Any) -> Any:
+    """A function is made anew in each run. It is known by its code, and by any numbers and texts that it is given."""
+    if isinstance(build, partial):
+        code, given = _identity(build.func), [*build.args, *build.keywords.values()]
+    elif hasattr(build, "__code__"):
+        code, given = (
+            build.__code__,
+            [*(build.__defaults__ or ()), *(cell.cell_contents for cell in build.__closure__ or ())],
+        )
+    else:
+        return build
+    return code, *(value for value in given if isinstance(value, str | Number))
 
 
 class Sim(Actions):
@@ -97,7 +114,7 @@ class Sim(Actions):
 
     def once(self, build: Callable[[], T], key: object = None) -> T:
         """What `build` returns, kept for all runs. For what depends only on population and parameters."""
-        kept, name = self._simulation.scenario.kept, (self.name, getattr(build, "__code__", build), key)
+        kept, name = self._simulation.scenario.kept, (self.name, _identity(build), key)
         if name not in kept:
             kept[name] = build()
         return kept[name]
@@ -175,17 +192,18 @@ class Sim(Actions):
         """A new team that serves `capacity` units (or animals) a day; fractions carry over.
 
         A chart of capacity goes by days since the first detection.
-        `order` is a function of a job, or several, the weightiest first; the smallest result is served first.
+        `order` is a function of a job or a `QueueOrder`, or several, the weightiest first. The smallest goes first.
         Without a capacity, the team works only when its owner yields `team.work(...)`.
         """
         name, teams = name or self.name, self._simulation.teams
         if name in teams:
             raise ValueError(f"there is already a team called '{name}': get it with sim.team('{name}')")
         lots = self._simulation.random("teams")(name)
+        criteria = [order] if callable(order) else order
         teams[name] = Team(
             name,
             self.name,
-            [order] if callable(order) else order,
+            [each.given(self) if isinstance(each, QueueOrder) else each for each in criteria],
             in_animals,
             self.units.size,
             self.env,

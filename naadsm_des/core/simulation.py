@@ -4,8 +4,10 @@ import copy
 import gc
 import re
 import traceback
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -214,10 +216,18 @@ class Simulation:
 def _for_one_run(process: Process) -> Process:
     """Nothing may carry over to the next run: lists and the like are copied, and even a plain class is frozen."""
     fields = getattr(process, "__attrs_attrs__", ())
-    if any(type(getattr(process, field.name, None)) in (list, dict, set) for field in fields):
+    shared = _containers_on(type(process))  # type: ignore[arg-type]
+    if shared or any(type(getattr(process, field.name, None)) in (list, dict, set) for field in fields):
         process = copy.deepcopy(process)
+        vars(process).update({name: copy.deepcopy(getattr(process, name)) for name in shared})
     vars(process)["_in_use"] = True
     return process
+
+
+@cache
+def _containers_on(kind: type) -> list[str]:
+    members = (member for base in kind.__mro__ for member in vars(base).items())
+    return [name for name, value in members if isinstance(value, list | dict | set | deque) and name[:2] != "__"]
 
 
 def _root(error: BaseException) -> BaseException | None:

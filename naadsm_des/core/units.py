@@ -106,6 +106,8 @@ class Units:
         """The units in any of `states`, in order. Quick for every state but susceptible."""
         units: list[int] = []
         for state in states:
+            if isinstance(state, str):
+                raise TypeError(f"a state is a member of naadsm_des.State, such as State.LATENT, not {state!r}")
             units += self._ledger.members[state] if state else np.flatnonzero(self.state == 0).tolist()
         units.sort()
         if type is None:

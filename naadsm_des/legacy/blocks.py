@@ -74,9 +74,12 @@ class Blocks:
                 self._unknown_names.add(tag)
                 self.complain(node, f"it has no effect: {why}.")
 
-    def finish(self) -> None:
+    def finish(self, of_other_version: set[str]) -> None:
         """Report whatever nothing has asked for."""
         for node, name, valid in self._unread(self.root):
+            if name == "element" and node.tag in of_other_version:
+                other = 3 if self.version == 4 else 4
+                valid = f"It belongs to NAADSM {other}: use --rules {other}."
             self.complain(node, f"unknown {name} under NAADSM {self.version} rules. {valid}", slip=True)
         if self._errors:
             raise InputError("\n".join(self._errors[:20]))

@@ -240,8 +240,8 @@ _DESTRUCTION_COSTS = {
 _VACCINATION_COSTS = {
     "vaccination-fixed": "vaccination_per_unit",
     "vaccination": "vaccination_per_animal",
-    "baseline-vaccination-capacity": "baseline_animals",
-    "additional-vaccination": "extra_per_animal",
+    "baseline-vaccination-capacity": "vaccination_baseline_animals",
+    "additional-vaccination": "vaccination_extra_per_animal",
 }
 _IF_DEAD = {
     f"{tag}-applies-to-dead-units": f"{name.partition('_')[0]}_if_dead"
@@ -251,7 +251,7 @@ _IF_DEAD = {
 _NO_COSTS = {
     **dict.fromkeys([*_DESTRUCTION_COSTS.values(), *_VACCINATION_COSTS.values()], 0),
     **dict.fromkeys(_IF_DEAD.values(), "never"),
-    "baseline_animals": 1_000_000,
+    "vaccination_baseline_animals": 1_000_000,
 }
 
 

@@ -70,7 +70,7 @@ def load_xml(
         "projection": "naadsm",
         "zones": zones,
     }
-    blocks.finish()
+    blocks.finish(_ONLY_IN_3 if version == 4 else _ONLY_IN_4)
     processes = {name: _without_defaults(name, given, version) for name, given in processes.items()}
     engine_settings = _reproduce_engine(processes, version, requests)
     warnings = guess + blocks.warnings

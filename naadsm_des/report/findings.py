@@ -97,14 +97,17 @@ def _queues(results: "Results") -> Iterator[str]:
         morning = days.groupby(["run", "team"]).waiting.shift(fill_value=0)
         behind = (days.capacity > 0) & (days.used >= days.capacity) & (morning > days.done)
         grouped = days.assign(behind=behind).groupby(["team", "run"])
-        parts.append(grouped.agg(days=("behind", "sum"), peak=("waiting", "max")))
+        parts.append(grouped.agg(days=("behind", "sum"), peak=("waiting", "max"), left=("waiting", "last")))
     for team, runs in pd.concat(parts).groupby("team"):
         if len(slow := runs[runs.days > 0]):
             typically = "typically " * (len(slow) > 1)
             yield (
                 f"The {spaced(str(team))} team fell behind in {_share(len(slow), len(results))}, {typically}on "
-                f"{counted(slow.days.median(), 'day')} and with up to {counted(slow.peak.median(), 'unit')} waiting."
+                f"{counted(slow.days.median(), 'day')}. Its longest queue was {typically}"
+                f"{counted(slow.peak.median(), 'unit')}{_range(slow.peak)}."
             )
+        if left := int((runs.left > 0).sum()):
+            yield f"The {spaced(str(team))} team still had a queue at the end of {_share(left, len(results))}."
 
 
 def cautions(runs: pd.DataFrame) -> Iterator[str]:

@@ -134,6 +134,11 @@ class Binder:
             if "default" in raw:  # as left by laying a block over a list
                 slot.fail(f"a block cannot be added to a list. Give the whole list: [{{{list(raw)[-1]}: ...}}, ...]")
             items = [(slot, {name: given}) for name, given in raw.items() if given is not False]
+            if len(items) > 1:  # perhaps left by laying one block over another, which was meant to replace it
+                slot.fail(
+                    f"a block holds one {hint.noun}, but with what it inherits this has {' and '.join(map(str, raw))}. "
+                    f"Give the whole list: [{{{list(raw)[-1]}: ...}}] for that one alone."
+                )
         elif isinstance(raw, list | tuple | set | frozenset):
             items = [(slot / position, item) for position, item in enumerate(raw)]
         else:
@@ -192,6 +197,8 @@ class Binder:
     def _rule(self, kind: type[Rule], raw: Any, slot: Slot) -> Rule:
         if isinstance(raw, list | tuple) or (isinstance(raw, Mapping) and len(raw) != 1):
             slot.expected(f"one {kind.noun}", raw)
+        if callable(raw):
+            slot.fail(f"to use a function here, put `@naadsm_des.{kind.__name__}` above its definition")
         name, given = next(iter(raw.items())) if isinstance(raw, Mapping) else (str(raw), None)
         known = self.rules(kind)
         if name not in known:
@@ -208,6 +215,8 @@ class Binder:
         elif not isinstance(given, Mapping):
             given = {"default": given}
         # A bare value is short for the first parameter. Laying a block over it has made it `default`.
+        if given and not declared:
+            (slot / name).fail("it takes no parameters. A function's parameters are its arguments after a `*`")
         first = next(iter(declared), "value")
         given = {first if key == "default" else key: value for key, value in given.items()}
         return kind(function, **self._arguments(declared, get_type_hints(function), given, slot / name))

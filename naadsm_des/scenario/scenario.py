@@ -47,6 +47,7 @@ class Scenario:
         plugins: Iterable[Any] = (),
         _folders: Mapping[str, Path] | None = None,
         _notes: Iterable[str] = (),
+        _beside: Mapping[str, Any] | None = None,
         **settings: Any,
     ) -> None:
         from naadsm_des.scenario.loading import load_population
@@ -55,7 +56,8 @@ class Scenario:
         self.tables: dict[str, Table] = {}
         self._catalogue = extensions.extended(extensions.installed(), plugins)
         self._folders, self._notes = _folders or {}, list(_notes)
-        self._bind({**settings, "processes": processes if isinstance(processes, Mapping) else self._named(processes)})
+        named = processes if isinstance(processes, Mapping) else self._named(processes)
+        self._bind({**settings, "processes": {**(_beside or {}), **named}})
 
     def changed(self, changes: Mapping[str, Any] | None = None, /, *, plugins: Iterable[Any] = ()) -> "Scenario":
         """A variant, such as `changed({"days": 90, "processes.ring_destruction.radius_km": 3})`.

@@ -76,6 +76,9 @@ def check_effort(runs: int, days: int) -> None:
 def overlaid(old: Any, new: Any, path: Keys = ()) -> Any:
     """`new` on top of `old`. Blocks are merged key by key; lists, numbers and whole distributions are replaced."""
     in_parameter = len(path) >= 3
+    if not path and isinstance(old.get("processes"), Mapping) and isinstance(new.get("zones"), Mapping):
+        gone = {canonical_key(name) for name, zone in new["zones"].items() if switch(zone) is False}
+        old = {**old, "processes": _without(gone, old["processes"])} if gone else old
     if path[:1] == ("processes",) and not in_parameter and isinstance(old, Mapping) and (new is None or switch(new)):
         return old  # what is merely named again keeps its parameters
     if isinstance(old, list) and _changes_items(old, new):
@@ -96,6 +99,14 @@ def overlaid(old: Any, new: Any, path: Keys = ()) -> Any:
     merged = {**old, **{key: overlaid(old.get(key), value, (*path, key)) for key, value in new.items()}}
     removed = [key for key in new if path == ("zones",) and key in old and switch(new[key]) is False]
     return {key: value for key, value in merged.items() if key not in removed}
+
+
+def _without(zones: set[str], block: Any, depth: int = 0) -> Any:
+    """The processes without their parameters' values for these zones."""
+    if not isinstance(block, Mapping) or is_distribution(block):
+        return block
+    kept = (key for key in block if depth < 2 or canonical_key(key) not in zones)
+    return {key: _without(zones, block[key], depth + 1) for key in kept}
 
 
 def _changes_items(items: list[Any], new: Any) -> bool:

@@ -1,6 +1,6 @@
 """Warnings about settings that nothing in the scenario can bring into play."""
 
-from naadsm_des import ByType, Process, Scenario
+from naadsm_des import ByType, ByZone, Process, Scenario
 
 _BUILT_IN = __name__.partition(".shared.")[0] + "."
 
@@ -14,6 +14,13 @@ def idle_without(scenario: Scenario, *names: str, what: str = "it") -> list[str]
     if any(name in names or not is_built_in(process) for name, process in scenario.processes.items()):
         return []
     return [f"{what} has no effect without `{names[0]}`"]
+
+
+def only_inside_zones(scenario: Scenario, name: str, values: ByType[ByZone], usual: object, instead: str) -> list[str]:
+    """A warning if a parameter that acts only inside zones has been given a value for the background."""
+    if all(by_zone[len(scenario.zones) - 1] == usual for by_zone in values.values()):
+        return []
+    return [f"{name} has no effect in the zone '{scenario.zones[-1]}', which is the background. Use {instead}"]
 
 
 def unprotected(scenario: Scenario, types: set[int]) -> list[str]:

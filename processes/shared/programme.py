@@ -20,6 +20,7 @@ from naadsm_des import (
     suggestion,
 )
 
+from .checks import is_built_in
 from .queue_orders import REASONS
 
 
@@ -40,18 +41,17 @@ class Programme(Process):
     detects_again: bool = param(False, doc="Finding a unit dead is a new detection even if it was detected alive.")
 
     def check(self, scenario: Scenario) -> Iterator[str]:
-        known = [*REASONS, *scenario.processes]
+        known = [*REASONS, *(name for name, process in scenario.processes.items() if not is_built_in(process))]
         for criterion in self.priority:
             for reason in criterion.arguments.get("reasons") or criterion.arguments.get("numbers") or ():
                 if reason not in known:
                     message = f"priority: no built-in process gives the reason '{reason}'. {suggestion(reason, known)}"
                     if "Did you mean" in message:
-                        raise InputError(message)
+                        raise InputError(f"{message} The reasons are {', '.join(known)}.")
                     yield message
 
     def add_team(self, sim: Sim, name: str) -> None:
-        criteria = [criterion.given(sim) for criterion in self.priority]
-        team = sim.add_team(name, order=criteria, in_animals=self.capacity_in == "animals")
+        team = sim.add_team(name, order=self.priority, in_animals=self.capacity_in == "animals")
         team.takes_turns = any(criterion.name == "rings_in_turn" for criterion in self.priority)
 
     def find_dead(self, sim: Sim, unit: int, means: str) -> None:

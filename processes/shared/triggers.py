@@ -99,6 +99,17 @@ def detected_groups(sim: Sim, *, count: int, groups: tuple[tuple[ProductionType,
     return sum(_detected(sim, group) > 0 for group in groups) >= max(count, 1)
 
 
+def holds(trigger: Trigger, sim: Sim) -> bool:
+    if (answer := trigger(sim)) is None:
+        raise TypeError(f"the trigger {trigger.name} returned None. It must return True or False")
+    return bool(answer)
+
+
+def holds_for_good(trigger: Trigger) -> bool:
+    """Whether it is known never to become false again."""
+    return trigger.function in (detections.function, days_since_first_detection.function, detected_groups.function)
+
+
 def check_trigger(trigger: Trigger) -> None:
     """Refuse settings with which a built-in trigger would always, or never, hold."""
     if trigger.__module__ != __name__:

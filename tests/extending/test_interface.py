@@ -1,6 +1,7 @@
 """What a process can do with `sim`, and the testing helper itself."""
 
 import math
+from functools import partial
 
 import pytest
 from attrs import define, frozen
@@ -8,6 +9,7 @@ from extending_helpers import KeepGoing, Reports, process_from, when
 
 import naadsm_des
 from naadsm_des import Course, Destruction, Detection, Event, Exposure, Job, Process, State
+from naadsm_des.processes import largest_first
 from naadsm_des.testing import Unit, assert_states, state_table, tiny_scenario
 
 HERD = [Unit("Dairy", state="C"), Unit("Dairy", x=1, size=30), Unit("Beef", x=2, size=50)]
@@ -219,3 +221,30 @@ def test_the_helper_shows_the_days_that_differ():
     with pytest.raises(AssertionError) as error:
         assert_states(scenario, "L S \n L S \n C S")
     assert [line.split()[0] for line in str(error.value).splitlines() if line.endswith("<-")] == ["2", "3"]
+
+
+def test_once_builds_for_each_value_in_a_loop_and_not_again_in_later_runs():
+    built, answers = [], []
+
+    def count(units, type):
+        built.append(type)
+        return len(units.of_type(type))
+
+    def run(sim):
+        for type in ("Dairy", "Beef"):
+            answers.append(sim.once(lambda: count(sim.units, type)))  # noqa: B023
+            answers.append(sim.once(partial(count, sim.units, type)))
+        yield sim.days(1)
+
+    scenario = tiny_scenario(HERD, process_from(run))
+    scenario.simulate(run=1), scenario.simulate(run=2)
+    assert (answers, len(built)) == ([2, 2, 1, 1] * 2, 4)
+
+
+def test_a_team_of_ones_own_takes_a_queue_order_and_draws_take_a_set():
+    def run(sim):
+        team = sim.add_team(capacity=1, order=largest_first)
+        yield sim.env.all_of([team.request(unit) for unit in sim.random.subset({2, 1, 0}, 1)])
+
+    jobs = outbreak_of(run).of(Job)
+    assert [job.unit for job in sorted(jobs, key=lambda job: job.left_day)] == [0, 2, 1]

@@ -59,6 +59,7 @@ def test_writing_to_unit_state(column):
         ("sim.scale_contacts(0, routes=['direct_contacts'])", "Did you mean 'direct_contact'"),
         ("class Vaccination(Event): pass", "a built-in event is called Vaccination"),
         ("class Queued(Event): pass", "give yours another name"),
+        ("sim.units.in_state('latent')", "such as State.LATENT"),
         ("sim.start(print)", "needs a generator"),
         ("sim.expose(2)", "there is no unit 2"),
         ("sim.expose('1')", "position"),
@@ -213,6 +214,18 @@ def test_a_list_kept_on_a_process_does_not_carry_over_to_the_next_run():
 
         def setup(self, sim):
             self.seen.append(1)
+            sim.charge(len(self.seen))
+
+    scenario = tiny_scenario([Unit()], Hoarder())
+    assert [scenario.simulate(run=run).table("runs").total_cost[0] for run in (1, 2)] == [1, 1]
+
+
+def test_nor_does_a_set_kept_on_its_class():
+    class Hoarder(Process):
+        seen = set()
+
+        def setup(self, sim):
+            self.seen.add(len(self.seen))
             sim.charge(len(self.seen))
 
     scenario = tiny_scenario([Unit()], Hoarder())

@@ -1,7 +1,7 @@
 import pytest
 from extending_helpers import KeepGoing, Reports
 
-from naadsm_des import Exposure, InputError
+from naadsm_des import Exposure, InputError, Process
 from naadsm_des.testing import Unit, tiny_scenario
 
 DISEASE = {"latent_days": 0, "subclinical_days": 0, "clinical_days": 999, "immune_days": 1}
@@ -64,3 +64,18 @@ def test_routes_are_checked(routes, message):
 def test_a_standstill_with_nothing_to_stop_gets_a_warning():
     warnings = tiny_scenario(HERD, {"standstill": {"duration_days": 1}}, KeepGoing()).warnings
     assert "standstill: it has no effect without direct_contact or recorded_movements" in warnings
+
+
+def test_a_route_that_never_asks_for_its_scale_is_a_warning():
+    class Deaf(Process):
+        def run(self, sim):
+            yield sim.days(1)
+
+    class Heedful(Process):
+        def run(self, sim):
+            yield sim.days(1)
+            sim.units.contact_scale(sim.name)
+
+    standstill = {"standstill": {"duration_days": 1, "routes": ["deaf", "heedful"]}}
+    (warning,) = tiny_scenario(HERD, Deaf(), Heedful(), standstill).warnings
+    assert "will not restrict deaf" in warning

@@ -5,7 +5,7 @@ import random
 import pytest
 from extending_helpers import KeepGoing, Reports, process_from
 
-from naadsm_des import Detection, InputError, Phase, Sim, Trigger, Vaccination, processes
+from naadsm_des import Detection, InputError, Phase, ProcessError, Sim, Trigger, Vaccination, processes
 from naadsm_des.processes import VaccinationProgramme
 from naadsm_des.testing import Unit, tiny_scenario
 
@@ -50,7 +50,7 @@ def start_day(reports, start_when, *others):
         ({"days_since_first_detection": 4}, {3: [0], 5: [1]}, 7),
         ({"days_since_first_detection": 0}, {3: [0]}, 3),
         ({"detected_groups": {"count": 2, "groups": [["Cattle", "Sheep"], ["Pigs"]]}}, {1: [0, SHEEP], 4: [PIG]}, 4),
-        ({"detections": 5, "days_since_first_detection": 3}, {2: [0]}, 5),
+        ([{"detections": 5}, {"days_since_first_detection": 3}], {2: [0]}, 5),
         ([{"detections": 2}, {"days_since_first_detection": 3}], {2: [0], 3: [1]}, 3),
     ],
 )
@@ -115,6 +115,9 @@ def test_a_trigger_of_ones_own(trigger, first):
         ({"detections": {"count": 1, "types": []}}, "at least one production type"),
         ({"detected_groups": {"count": 2, "groups": [["Pigs"]]}}, "only 1 groups"),
         ({"destruction_wait": 2}, "needs a destruction_programme"),
+        ({"detections": 5, "days_since_first_detection": 3}, "a block holds one trigger"),
+        (lambda sim: True, "put `@naadsm_des.Trigger` above"),
+        (Trigger(lambda sim, count=3: True)(count=1), r"its arguments after a `\*`"),
     ],
 )
 def test_a_trigger_that_cannot_work_is_refused(start_when, message):
@@ -150,6 +153,15 @@ def test_triggers_read_each_event_only_once(monkeypatch):
             return events
 
         monkeypatch.setattr(Sim, name, counting)
-    never = {"detections": 99, "detections_within": {"count": 99, "days": 9}, "days_since_first_detection": 99}
+    never = [{"detections": 99}, {"detections_within": {"count": 99, "days": 9}}, {"days_since_first_detection": 99}]
     assert start_day({day: [day] for day in range(1, 11)}, never) is None
     assert len(read) == 10
+
+
+def test_a_trigger_that_returns_nothing():
+    @Trigger
+    def forgetful(sim):
+        pass
+
+    with pytest.raises(ProcessError, match="the trigger forgetful returned None"):
+        start_day({1: [0]}, forgetful)

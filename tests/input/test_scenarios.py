@@ -262,6 +262,21 @@ def test_changes_to_parts_of_values(tmp_path):
     assert prevalence('"St. Kilda"', 0.5) == [old, old, new]
 
 
+def test_another_trigger_never_joins_an_inherited_one_unasked():
+    key, later = "processes.vaccination_programme.start_when", {"days_since_first_detection": 21}
+    assert "Give the whole list" in refusal(load, "foot-and-mouth", changes={key: later})
+    (trigger,) = load("foot-and-mouth", changes={key: [later]}).processes["vaccination_programme"].start_when
+    assert trigger.name == "days_since_first_detection"
+
+
+def test_a_removed_zone_takes_its_inherited_values_along():
+    loaded = load("foot-and-mouth", changes={"zones.protection": False})
+    assert loaded.zones == ("Surveillance", "Background")
+    assert loaded.processes["clinical_detection"].zone_multiplier[0] == {0: 1.2, 1: 1}
+    changes = {"zones.Protection": False, "processes.clinical_detection.zone_multiplier.Protection": 2}
+    assert "unknown zone 'Protection'" in refusal(load, "foot-and-mouth", changes=changes)
+
+
 def test_changes_to_a_rule_given_in_short():
     key = "processes.vaccination_programme.start_when.detections"
     (short,) = load("foot-and-mouth", changes={key: 3}).processes["vaccination_programme"].start_when

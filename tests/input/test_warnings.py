@@ -31,6 +31,15 @@ def every_control():
         ("direct_contact.infection_probability", 0.5, "infection_probability has no effect"),
         ("direct_contact.movement_control", [[0, 100], [5, 40]], "by 100. It is not a percentage"),
         ("direct_contact.movement_control", [[0, 1.5], [5, 0.4]], None),
+        ("direct_contact.zone_movement_control.Background", 0, "the background. Use movement_control"),
+        ("clinical_detection.zone_multiplier.Background", 5, "the background. Use report_signs"),
+        ("clinical_detection.zone_multiplier", 5, None),
+        ("local_area_spread.at_km", 0, "no spread at any distance"),
+        ("costs.vaccination_per_unit.Beef", 5, None),
+        ("costs.indemnity_per_animal.Beef", 0, None),
+        ("destruction_programme.priority", [{"reason": ["quarantine"]}], "the reason 'quarantine'. Choose from: det"),
+        ("vaccination_programme.start_when", [], "it never starts"),
+        ("vaccination_programme.restart_capacity_per_day", 5, "restart_capacity_per_day has no effect"),
     ],
 )
 def test_a_change_that_leaves_a_setting_idle(every_control, key, value, warning):
@@ -66,3 +75,10 @@ def test_units_start_vaccine_immune_or_there_is_a_warning(vaccine, is_immune, dr
     scenario = tiny_scenario(units, {"vaccine": vaccine, "initial_cases": drawn})
     assert scenario.simulate().table("days").vaccine_immune[0] == is_immune
     assert any("units of Pigs start susceptible" in warning for warning in scenario.warnings) != is_immune
+
+
+@pytest.mark.parametrize("rest", [{}, {"default": 0}])
+def test_a_type_that_a_list_of_prices_leaves_out(rest):
+    costs = {"costs": {"indemnity_per_animal": {"cattle": 900, **rest}}}
+    warnings = tiny_scenario([Unit("Cattle", state="C"), Unit("Goats")], costs).warnings
+    assert any("indemnity_per_animal is 0 for Goats." in warning for warning in warnings) == (not rest)

@@ -99,6 +99,7 @@ def test_priority_numbers_order_the_queue(tmp_path, numbers, order, in_words):
     ("model", "message"),
     [
         (disease(bare(mortalty=0.1)), r"line \d+: <mortalty>: unknown element.*Did you mean 'mortality'"),
+        (element("airborne-spread-exponential-model"), "It belongs to NAADSM 3: use --rules 3"),
         (element("quarantine-modle"), "Did you mean 'quarantine-model'"),
         (detection(production_type="Catle"), "unknown production type 'Catle'. Did you mean 'Cattle'"),
         (detection(prodution_type="Pigs"), "Did you mean 'production-type'"),

@@ -32,10 +32,10 @@ def test_destruction(version):
 
 @pytest.mark.parametrize("threshold", [0, 150, 200, 299, 300, 1000])
 def test_vaccination_costs_more_beyond_each_types_threshold(threshold):
-    prices = {"vaccination_per_unit": 50, "vaccination_per_animal": 3, "extra_per_animal": 2}
+    prices = {"vaccination_per_unit": 50, "vaccination_per_animal": 3, "vaccination_extra_per_animal": 2}
     cues = script((1, "vaccinate", 0), (1, "vaccinate", 3), (2, "vaccinate", 1), (2, "vaccinate", 2))
     units = [*herds(3), Unit("Swine", size=160)]
-    outbreak = simulate(units, cues, {"costs": prices | {"baseline_animals": threshold}}, days=3)
+    outbreak = simulate(units, cues, {"costs": prices | {"vaccination_baseline_animals": threshold}}, days=3)
 
     def formula(count, animals):
         if animals <= threshold:

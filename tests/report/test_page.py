@@ -99,7 +99,14 @@ def test_a_team_that_falls_behind():
     # Three units join on day 1, and one a day is done: some are left over on days 2 and 3.
     processes = {"clinical_detection": {"notice_signs": 1}, "destroy_detected": {}}
     scenario = tiny_scenario([Unit(state="C")] * 3, processes, {"destruction_programme": {"capacity_per_day": 1}})
-    sentence = "The destruction team fell behind in the only run, on 2 days and with up to 3 units waiting."
+    sentence = "The destruction team fell behind in the only run, on 2 days. Its longest queue was 3 units."
+    assert sentence in findings.of_runs(naadsm_des.run(scenario, 1, seed=1, jobs=1))
+
+
+def test_a_team_without_capacity_leaves_its_queue():
+    processes = {"clinical_detection": {"notice_signs": 1}, "destroy_detected": {}}
+    scenario = tiny_scenario([Unit(state="C")], processes, {"destruction_programme": {"capacity_per_day": 0}})
+    sentence = "The destruction team still had a queue at the end of the only run."
     assert sentence in findings.of_runs(naadsm_des.run(scenario, 1, seed=1, jobs=1))
 
 
