@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO, Any
 
 import pandas as pd
+import pyarrow.parquet as pq
 
 from naadsm_des.errors import InputError
 
@@ -62,6 +63,13 @@ def reading(path: Path) -> Iterator[None]:
         cause = getattr(error, "strerror", None) or f"{type(error).__name__}: {error}"[:200]
         remedy = "Restore it from a copy, or make the results again with --overwrite."
         raise InputError(f"{path}: this file is missing or damaged ({cause}). {remedy}") from error
+
+
+@contextmanager
+def reading_parquet(path: Path) -> Iterator[pq.ParquetFile]:
+    """Read it with `use_threads=False`: a thread of Arrow's that still holds the file at exit aborts Python."""
+    with reading(path), path.open("rb") as file:
+        yield pq.ParquetFile(file, pre_buffer=False)  # pre-buffering uses threads too
 
 
 def write_csv(path: Path, frames: Iterable[pd.DataFrame]) -> None:

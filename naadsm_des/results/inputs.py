@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from naadsm_des.results.files import PARTIAL, reading, replacing, write_text
+from naadsm_des.results.files import PARTIAL, reading_parquet, replacing, write_text
 from naadsm_des.scenario.population import Population
 from naadsm_des.scenario.population_columns import PREFIX, STATE_NAMES
 from naadsm_des.scenario.population_file import saved_columns
@@ -46,8 +46,8 @@ def store_population(population: Population, folder: Path) -> None:
 
 def stored_population(path: Path) -> Population:
     """Exactly as it was stored, with none of the checks and guesses that a user's file gets."""
-    with reading(path), path.open("rb") as file:
-        table = pq.ParquetFile(file).read()
+    with reading_parquet(path) as file:
+        table = file.read(use_threads=False)
         about = json.loads(table.schema.metadata[b"naadsm-des"])
         own = {name.removeprefix(PREFIX): table[name] for name in table.column_names if name not in about["others"]}
 

@@ -16,7 +16,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from naadsm_des.results.files import read_json, reading, replacing, write_json
+from naadsm_des.results.files import read_json, reading, reading_parquet, replacing, write_json
 
 ROWS_PER_GROUP = 100_000
 
@@ -119,8 +119,8 @@ class Store:
         return self.folder / "tables" / f"{name}.parquet"
 
     def _read_merged(self, name: str, columns: Sequence[str] | None) -> Iterator[pa.Table]:
-        with reading(path := self._table_file(name)), path.open("rb") as source:
-            file, left = pq.ParquetFile(source), self._rows[name]
+        with reading_parquet(self._table_file(name)) as file:
+            left = self._rows[name]
             if file.schema_arrow.metadata != self._stamp or file.metadata.num_rows < left:
                 raise ValueError("it belongs to other results")
             if not left:

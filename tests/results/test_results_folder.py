@@ -1,8 +1,10 @@
 import csv
 import gc
+import io
 import json
 import re
 import shutil
+import threading
 from pathlib import Path
 
 import attrs
@@ -48,6 +50,24 @@ def test_pandas_reads_the_tables_directly(made):
     assert_frame_equal(pd.concat(made.batches("days", ["day", "run"])), made.days[["day", "run"]])
     with pytest.raises(InputError, match="Did you mean 'day'"):
         next(made.batches("days", ["dya"]))
+
+
+def test_no_background_thread_reads_a_stored_table(made, monkeypatch):
+    """One of Arrow's that still holds a Python file when a script ends makes the interpreter abort."""
+    readers, usual_open = {}, Path.open
+
+    class Watched(io.FileIO):
+        def read(self, *size):
+            readers.setdefault(Path(self.name).stem, set()).add(threading.get_ident())
+            return super().read(*size)
+
+    def watched_open(path, *arguments, **options):
+        return Watched(path) if path.suffix == ".parquet" else usual_open(path, *arguments, **options)
+
+    monkeypatch.setattr(Path, "open", watched_open)
+    results = open_results(made.folder)
+    assert (len(results.runs), len(results.population)) == (3, 3000)
+    assert readers == {"runs": {threading.get_ident()}, "population": {threading.get_ident()}}
 
 
 def test_the_parts_of_a_summary_add_up(made):
