@@ -144,4 +144,5 @@ def test_it_runs_and_its_conclusions_hold(name, kernel, tmp_path):
     NotebookClient(notebook, kernel_name=kernel, resources={"metadata": {"path": folder}}).execute()
 
     assert has_a_figure(notebook)
+    assert [output["text"] for output in outputs_of(notebook) if "Warning: " in output.get("text", "")] == []
     assert set(folder.rglob("*")) == files

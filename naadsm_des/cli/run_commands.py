@@ -77,17 +77,15 @@ def experiment(options: argparse.Namespace) -> None:
 
     file = ExperimentFile(options.file, options.population, changes_from(options), options.plugin, options.rules)
     job = _job_options(options, options.file)
-    warn(file.warnings)
     if file.settings.sensitivity:
         if any(_run_options(options).values()):
             raise InputError("--precision, --max-runs and --events do not apply to a sensitivity analysis.")
-        warn(file.to_analyse()[0].warnings)
+        warn(file.warnings)
         with _notices():
             indices = file.analyse(**job)
         _conclude(options, indices, sensitivity_text(indices), "sensitivity.csv")
         return
     design = file.experiment()
-    warn(design.warnings)
     with _notices():
         results = design.run(**job, **_run_options(options))
     _conclude(options, results, comparison_text(results), "comparison.csv")
@@ -131,7 +129,7 @@ def _shown(folder: Any, name: str) -> Path:
 
 @contextmanager
 def _notices() -> Iterator[None]:
-    """Shows what the library logs: the seed, the folder, and what is resumed or kept."""
+    """Shows what the library logs: warnings, the seed, the folder, and what is resumed or kept."""
     log, handler = logging.getLogger("naadsm_des"), logging.StreamHandler(sys.stderr)
     level = log.level
     log.addHandler(handler)

@@ -38,8 +38,10 @@ def check(options: argparse.Namespace) -> None:
     if is_experiment(locate(options.scenario)):
         kind, warnings = "experiment", _check_experiment(options)
     else:
-        _describe(scenario := scenario_from(options))
+        scenario = scenario_from(options)
         kind, warnings = "scenario", scenario.warnings
+        warn(warnings)
+        _describe(scenario)
     count = len(warnings)
     print(f"\nThe {kind} is valid{f', with {count} warning' + 's' * (count > 1) if count else ''}.")
 
@@ -50,13 +52,13 @@ def _check_experiment(options: argparse.Namespace) -> list[str]:
     file = ExperimentFile(options.scenario, options.population, changes_from(options), options.plugin, options.rules)
     if file.settings.sensitivity:
         middle, ranges = file.to_analyse()
-        warnings, heading = middle.warnings, "Parameters to vary"
+        warnings, heading = [*file.warnings, *middle.warnings], "Parameters to vary"
         lines = [f"{each.key}: {each.low:g} to {each.high:g}" for each in ranges]
     else:
         design = file.experiment()
         warnings, heading = design.warnings, "Strategies"
         lines = [name + " (baseline)" * (name == design.baseline) for name in design.scenarios]
-    warn(warnings := [*file.warnings, *warnings])
+    warn(warnings)
     _describe(file.scenario)
     print(f"\n{heading}:", *lines, sep="\n    ")
     return warnings

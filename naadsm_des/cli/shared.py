@@ -80,9 +80,7 @@ def scenario_from(options: argparse.Namespace) -> "Scenario":
     from naadsm_des.scenario.loading import load
 
     changes = changes_from(options)
-    scenario = load(options.scenario, options.population, changes=changes, plugins=options.plugin, rules=options.rules)
-    warn(scenario.warnings)
-    return scenario
+    return load(options.scenario, options.population, changes=changes, plugins=options.plugin, rules=options.rules)
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -97,6 +97,7 @@ class ExperimentFile:
             about = {key: getattr(own, key) for key in ("baseline", "outcomes", "name", "description")}
             experiment = Experiment(self.scenario, strategies, own.grid, **about)
             Plan.checked(own.runs or 1, own.precision, own.max_runs)
+        experiment.warnings = [*self.warnings, *experiment.warnings]
         experiment._defaults = self._given("runs", "seed", "precision", "max_runs")
         return experiment
 

@@ -83,9 +83,11 @@ class Job:
 
     @contextmanager
     def open(self, manifest: Manifest, scenario: Scenario) -> Iterator[None]:
-        """Take the folder, settle the seed, and on success mark the job as finished."""
+        """Show the warnings, take the folder, settle the seed, and on success mark the job as finished."""
         any_seed = self._seed is None
-        self.manifest = attrs.evolve(manifest, seed=secrets.randbelow(10**9) if self._seed is None else self._seed)
+        seed = secrets.randbelow(10**9) if self._seed is None else self._seed
+        self.manifest = attrs.evolve(manifest, seed=seed, warnings=())
+        self.warn(*manifest.warnings)
         if self._out is None:
             self.place = Path(tempfile.mkdtemp(prefix="naadsm-des-"))
             weakref.finalize(self, shutil.rmtree, self.place, ignore_errors=True)
