@@ -75,8 +75,9 @@ def sensitivity(
         )
         with job.running(work, [store], total, results) as fill:
             fill(total)
-        seen = results().runs
-        job.warn(*(f"'{part}' was 0 in every run. Is it misspelt?" for part in parts if not seen[part].any()))
+        if parts:
+            seen = results().runs
+            job.warn(*(f"'{part}' was 0 in every run. Is it misspelt?" for part in parts if not seen[part].any()))
         analysis = job.summarised(results())
         if job.folder:
             from naadsm_des.report.sensitivities import write_figure

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.report.drawing import WIDTH, days_on, dot, key, label, numbers_on, panel
-from naadsm_des.report.palette import CATEGORIES, CONTROL, INFECTION, INK, MUTED, OTHER
+from naadsm_des.report.palette import CATEGORIES, CONTROL, INFECTION, INK, MUTED, OTHER, PALE_CONTROL
 from naadsm_des.report.totals import mean_by_day
 from naadsm_des.report.words import counted, outcome_name, setting_name, short_number, wins_and_losses
 
@@ -26,7 +26,7 @@ def plot_strategies(results: "ExperimentResults", outcome: str = "units_infected
     rows, which = _rows(results, outcome)
     with panel(ax, outcome_name(outcome) + which, "x", _size(rows)) as ax:
         places = np.arange(len(rows))
-        spans = ax.hlines(places, rows.p5, rows.p95, color="#A9CBE2", linewidth=6)
+        spans = ax.hlines(places, rows.p5, rows.p95, color=PALE_CONTROL, linewidth=6)
         (medians,) = ax.plot(rows["median"], places, "o", color=CONTROL, markersize=7, clip_on=False)
         (means,) = ax.plot(rows["mean"], places, "|", color=INK, markersize=9, markeredgewidth=1.4)
         notes = [f"{row.cut_off:,} cut off" if row.cut_off else "" for row in rows.itertuples()]

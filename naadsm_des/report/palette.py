@@ -23,6 +23,7 @@ STATE_COLOURS: Mapping[State, str] = MappingProxyType(
 CATEGORIES = ("#332288", "#44AA99", "#DDCC77", "#CC6677", "#88CCEE", "#117733", "#882255", "#999933", "#AA4499")
 INK, MUTED, RULE = "#1F2933", "#5F6B77", "#E4E7EB"
 INFECTION, CONTROL, ZONE, OTHER = "#B8401A", "#0B6AA2", "#6A51A3", "#A5ADB5"
+PALE_CONTROL = "#A9CBE2"
 
 
 def category(number: int) -> str:

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.report.drawing import WIDTH, dot, key, label, nothing_to_show, numbers_on, own_style, panel
-from naadsm_des.report.palette import CONTROL, INFECTION, INK, MUTED
+from naadsm_des.report.palette import CONTROL, INFECTION, INK, MUTED, PALE_CONTROL
 from naadsm_des.report.words import outcome_name, setting_name, setting_range
 from naadsm_des.results.files import replacing
 from naadsm_des.results.indices import SensitivityResults
@@ -32,7 +32,7 @@ def plot_sensitivity(results: SensitivityResults, outcome: str | None = None, *,
         return nothing_to_show(ax, outcome_name(outcome), "It never varies, or some points lack it")
     with panel(ax, outcome_name(outcome), "x", _size(results)) as ax:
         places, thickness, entries = np.arange(len(rows)), 0.44 / len(bars), dict[str, Any]()
-        for number, ((column, name), colour) in enumerate(zip(bars.items(), (CONTROL, "#A9CBE2"), strict=False)):
+        for number, ((column, name), colour) in enumerate(zip(bars.items(), (CONTROL, PALE_CONTROL), strict=False)):
             shift, margins = (number - (len(bars) - 1) / 2) * thickness, rows[f"{column}_margin"].fillna(0)
             style = {"ecolor": INK, "elinewidth": 1}
             entries[name] = ax.barh(places + shift, rows[column], thickness, xerr=margins, color=colour, error_kw=style)

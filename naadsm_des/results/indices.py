@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.results import statistics
@@ -79,23 +78,23 @@ class SensitivityResults:
 
     def __init__(self, base: Results) -> None:
         """`base` has the scenario at the middle of every range, and the runs of all points."""
-        self._base, manifest, store, folder = base, base._manifest, base._store, base.folder
-        self.name, self.seed, self.folder, self.warnings = manifest.name, manifest.seed, folder, list(manifest.warnings)
+        self._base, manifest = base, base._manifest
+        self.name, self.seed, self.folder, self.warnings = base.name, base.seed, base.folder, base.warnings
         self.method: str = manifest.design["method"]
         self.outcomes: list[str] = list(manifest.design["outcomes"])
         self.parameters = {key: (low, high) for key, low, high in manifest.design["parameters"]}
-        self._method, self._store = method_named(self.method), store
+        self._method = method_named(self.method)
         runs_per_sample = manifest.design["runs"] * self._method.points_per_sample(len(self.parameters))
-        self._count = len(store) // runs_per_sample * runs_per_sample
+        self._count = len(base) // runs_per_sample * runs_per_sample
         if self._count < 2 * runs_per_sample:
-            raise InputError(f"{folder}: too few runs have finished. Give the command again, to resume.")
+            raise InputError(f"{self.folder}: too few runs have finished. Give the command again, to resume.")
 
     def __repr__(self) -> str:
         return f"<SensitivityResults {self.name!r}: {self.method}, {self._count:,} runs, seed {self.seed}>"
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        return pa.concat_tables(self._store.read("runs"))[: self._count].to_pandas()
+        return self._base._rows[: self._count].to_pandas()
 
     @cached_property
     def points(self) -> pd.DataFrame:

@@ -30,6 +30,11 @@ def number(cell: str, mark: str) -> float | None:
     return nan if cell.lower() in BLANKS else None
 
 
+def could_be_number(cell: str) -> bool:
+    """With either decimal mark. A blank counts."""
+    return any(number(cell.strip(), mark) is not None for mark in _NUMBERS)
+
+
 def day(cell: str, day_first: bool) -> date | None:
     """A cell's date, whatever time follows it. `day_first` decides only forms such as 01/02/2024."""
     text = _TIME.sub("", cell[:60]).strip().lower()

@@ -52,7 +52,7 @@ def fill(table: Table, batches: Iterable[tuple[Rows, Sequence[int]]], known: Col
     start, _ = find_headings(top, known)
     place, given = f"{table.name}, {table._row_noun}", top[start]
     given = given[: max(n for n, cell in enumerate(given, 1) if cell.strip())]
-    if any(cell.strip() and cells.number(cell.strip(), mark) is not None for cell in given for mark in ".,") and (
+    if any(cell.strip() and cells.could_be_number(cell) for cell in given) and (
         not any(squeezed(cell) in known for cell in given) and known
     ):
         raise InputError(f"{place} {top_lines[start]}: this row holds values. Put a row of headings above it.")

@@ -95,9 +95,7 @@ def _batches(path: Path, file: TextIO, separator: str, strict: bool) -> Iterator
 def _has_swallowed_rows(row: list[str], separator: str) -> bool:
     """Two stray quotes are valid CSV. Unlike a note of several lines, they enclose a row's worth of numbers."""
     for parts in (re.split(f"[\r\n{re.escape(separator)}]", cell) for cell in row if _LINE_END.search(cell)):
-        numbers = sum(
-            any(cells.number(part.strip(), mark) is not None for mark in ".,") for part in filter(None, parts)
-        )
+        numbers = sum(cells.could_be_number(part) for part in parts if part)
         if len(parts) > len(row) and numbers >= 3:
             return True
     return False
