@@ -9,8 +9,8 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 import attrs
 
 from naadsm_des import ByName, ByPair, ByType, ByZone, Process, ProductionType, QueueOrder, Trigger, Zone, processes
+from naadsm_des.parameters.distributions import DISTRIBUTIONS
 from naadsm_des.scenario.binding import limits_of
-from naadsm_des.scenario.distributions import DISTRIBUTIONS
 from naadsm_des.scenario.loading import PopulationSettings
 from naadsm_des.scenario.settings import SameDayRules, Settings, ZoneSettings
 

@@ -36,20 +36,14 @@ if TYPE_CHECKING:
     from naadsm_des.core.outbreak import Outbreak
     from naadsm_des.core.process import Process, Steps
     from naadsm_des.core.sim import Sim
-    from naadsm_des.core.states import Course, Start, State
     from naadsm_des.core.team import Team
     from naadsm_des.errors import InputError, ProcessError, suggestion
     from naadsm_des.experiment.experiment import Experiment
     from naadsm_des.experiment.running import run
     from naadsm_des.experiment.sensitivity import sensitivity
-    from naadsm_des.results.comparison import ExperimentResults
-    from naadsm_des.results.indices import SensitivityResults
-    from naadsm_des.results.opening import open_results
-    from naadsm_des.results.results import Results
-    from naadsm_des.scenario.charts import Chart
-    from naadsm_des.scenario.distributions import Distribution
-    from naadsm_des.scenario.loading import load, load_population
-    from naadsm_des.scenario.parameters import (
+    from naadsm_des.files.table import Table
+    from naadsm_des.parameters.charts import Chart
+    from naadsm_des.parameters.declaring import (
         ByName,
         ByPair,
         ByType,
@@ -60,8 +54,15 @@ if TYPE_CHECKING:
         Zone,
         param,
     )
+    from naadsm_des.parameters.distributions import Distribution
+    from naadsm_des.population.loading import load_population
+    from naadsm_des.population.states import Course, Start, State
+    from naadsm_des.results.comparison import ExperimentResults
+    from naadsm_des.results.indices import SensitivityResults
+    from naadsm_des.results.opening import open_results
+    from naadsm_des.results.results import Results
+    from naadsm_des.scenario.loading import load
     from naadsm_des.scenario.scenario import Scenario
-    from naadsm_des.scenario.table import Table
     from naadsm_des.space.hazard import Kernel
     from naadsm_des.space.space import TOLERANCE_KM
 
@@ -73,7 +74,7 @@ _NAMES = {
     "core.outbreak": "Outbreak",
     "core.process": "Process Steps",
     "core.sim": "Sim",
-    "core.states": "Course Start State",
+    "population.states": "Course Start State",
     "core.team": "Team",
     "experiment.experiment": "Experiment",
     "experiment.running": "run",
@@ -83,12 +84,13 @@ _NAMES = {
     "results.opening": "open_results",
     "results.results": "Results",
     "errors": "InputError ProcessError suggestion",
-    "scenario.charts": "Chart",
-    "scenario.distributions": "Distribution",
-    "scenario.loading": "load load_population",
-    "scenario.parameters": "ByName ByPair ByType ByZone ProductionType QueueOrder Trigger Zone param",
+    "parameters.charts": "Chart",
+    "parameters.distributions": "Distribution",
+    "scenario.loading": "load",
+    "population.loading": "load_population",
+    "parameters.declaring": "ByName ByPair ByType ByZone ProductionType QueueOrder Trigger Zone param",
     "scenario.scenario": "Scenario",
-    "scenario.table": "Table",
+    "files.table": "Table",
     "space.hazard": "Kernel",
     "space.space": "TOLERANCE_KM",
 }

@@ -1,24 +1,12 @@
 """The built-in mechanisms. Each uses only what `naadsm_des` offers to every modeller, so each is a worked example."""
 
-from .active_surveillance import ActiveSurveillance, SurveillanceVisit, strictest_zone_first
-from .carcass_disposal import CarcassDisposal
-from .clinical_detection import ClinicalDetection
-from .contact import DirectContact, IndirectContact
-from .costs import Costs
-from .destroy_detected import DestroyDetected
-from .destroy_traced import DestroyTraced
-from .destruction_programme import DestructionProgramme
-from .diagnostic_tests import DiagnosticTests
-from .disease import Disease
-from .forward_tracing import ForwardTracing
-from .initial_cases import InitialCases
-from .local_and_airborne import AirborneSpread, LocalAreaSpread
-from .prophylactic_vaccination import ProphylacticVaccination
-from .quarantine import Quarantine
-from .recorded_movements import RecordedMovements
-from .ring_destruction import RingDestruction
-from .ring_vaccination import RingVaccination
-from .shared.queue_orders import (
+from .control.carcass_disposal import CarcassDisposal
+from .control.destroy_detected import DestroyDetected
+from .control.destroy_traced import DestroyTraced
+from .control.destruction_programme import DestructionProgramme
+from .control.prophylactic_vaccination import ProphylacticVaccination
+from .control.quarantine import Quarantine
+from .control.queue_orders import (
     days_waiting,
     inside_out,
     largest_first,
@@ -29,7 +17,10 @@ from .shared.queue_orders import (
     rings_in_turn,
     smallest_first,
 )
-from .shared.triggers import (
+from .control.ring_destruction import RingDestruction
+from .control.ring_vaccination import RingVaccination
+from .control.standstill import Standstill
+from .control.triggers import (
     days_since_first_detection,
     destruction_wait,
     detected_groups,
@@ -38,10 +29,19 @@ from .shared.triggers import (
     few_detections,
     rising_detections,
 )
-from .standstill import Standstill
-from .trace_exams import TraceExams
-from .tracing import Tracing
-from .vaccination_programme import VaccinationProgramme
-from .vaccine import Vaccine
-from .version_3_airborne import ExponentialAirborneSpread, LinearAirborneSpread
-from .zone_foci import ZoneFoci
+from .control.vaccination_programme import VaccinationProgramme
+from .control.vaccine import Vaccine
+from .control.zone_foci import ZoneFoci
+from .costs import Costs
+from .detection.active_surveillance import ActiveSurveillance, SurveillanceVisit, strictest_zone_first
+from .detection.clinical_detection import ClinicalDetection
+from .detection.diagnostic_tests import DiagnosticTests
+from .detection.forward_tracing import ForwardTracing
+from .detection.trace_exams import TraceExams
+from .detection.tracing import Tracing
+from .disease.disease import Disease
+from .disease.initial_cases import InitialCases
+from .spread.contact import DirectContact, IndirectContact
+from .spread.local_and_airborne import AirborneSpread, LocalAreaSpread
+from .spread.recorded_movements import RecordedMovements
+from .spread.version_3_airborne import ExponentialAirborneSpread, LinearAirborneSpread

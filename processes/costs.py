@@ -20,7 +20,7 @@ from naadsm_des import (
     param,
 )
 
-from .shared.checks import idle_without
+from .checks import idle_without
 
 ForDeadUnits = Literal["never", "always", "if_marked"]
 

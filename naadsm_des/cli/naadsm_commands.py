@@ -41,8 +41,8 @@ def add_commands(commands: Commands) -> None:
 
 def import_xml(options: argparse.Namespace) -> None:
     """Convert a NAADSM XML scenario and its herds to YAML and CSV."""
-    from naadsm_des.legacy.scenario import load_xml
-    from naadsm_des.scenario.loading import load_population
+    from naadsm_des.legacy.naadsm.scenario import load_xml
+    from naadsm_des.population.loading import load_population
     from naadsm_des.scenario.writing import save
 
     refuse_to_overwrite(options.out / "scenario.yaml", options.out / "population.csv")
@@ -68,9 +68,9 @@ def import_xml(options: argparse.Namespace) -> None:
 
 def stand_in(options: argparse.Namespace) -> None:
     """Stand in for NAADSM's command-line engine, with its flags and its tables."""
-    from naadsm_des.legacy.engine import write_tables
-    from naadsm_des.legacy.scenario import load_xml
-    from naadsm_des.scenario.loading import load_population
+    from naadsm_des.legacy.naadsm.engine import write_tables
+    from naadsm_des.legacy.naadsm.scenario import load_xml
+    from naadsm_des.population.loading import load_population
 
     fixed = options.fixed_random_value
     if fixed == -1:  # the original's way to say "not fixed"

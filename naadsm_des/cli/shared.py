@@ -61,8 +61,8 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
 
 
 def changes_from(options: argparse.Namespace) -> dict[str, Any]:
+    from naadsm_des.files.yaml_file import parse_yaml
     from naadsm_des.scenario.settings import SetOptions
-    from naadsm_des.scenario.yaml_file import parse_yaml
 
     changes = SetOptions()
     for setting in options.set:

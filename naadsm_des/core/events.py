@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 from attrs import define, field
 
-from naadsm_des.core.states import Course, State
+from naadsm_des.population.states import Course, State
 
 NO_UNIT = -1
 INITIAL = "initial"  # the cause of whatever a run starts with

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from naadsm_des.core.states import State
 from naadsm_des.core.units import Ledger
+from naadsm_des.population.states import State
 
 
 class Immunity:

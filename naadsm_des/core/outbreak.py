@@ -42,6 +42,6 @@ class Outbreak:
 
     def table(self, name: str) -> "pd.DataFrame":
         """This run's rows of a results table, such as "events" or "days"."""
-        from naadsm_des.results.tables import tabulate
+        from naadsm_des.tables.tables import tabulate
 
         return tabulate(self, [name])[name].to_pandas()

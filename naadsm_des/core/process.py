@@ -1,21 +1,18 @@
 """The base class of every mechanism."""
 
-import re
 from collections.abc import Generator, Iterable
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import simpy
 from attrs.exceptions import FrozenInstanceError
 
+from naadsm_des.files.names import snake_case
+
 if TYPE_CHECKING:
     from naadsm_des.core.sim import Sim
     from naadsm_des.scenario.scenario import Scenario
 
 Steps = Generator[simpy.Event, Any, None]
-
-
-def snake_case(name: str) -> str:
-    return re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", name).lower()
 
 
 class Process:

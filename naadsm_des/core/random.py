@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from naadsm_des.core.clock import Clock
 
 if TYPE_CHECKING:
-    from naadsm_des.scenario.distributions import Distribution
+    from naadsm_des.parameters.distributions import Distribution
 
 T = TypeVar("T")
 

@@ -30,8 +30,8 @@ from naadsm_des.core.events import (
 from naadsm_des.core.immunity import Immunity
 from naadsm_des.core.log import Log
 from naadsm_des.core.random import Random
-from naadsm_des.core.states import INFECTED, Course, Start, State
 from naadsm_des.core.units import Ledger
+from naadsm_des.population.states import INFECTED, Course, Start, State
 
 if TYPE_CHECKING:
     from naadsm_des.scenario.scenario import Scenario

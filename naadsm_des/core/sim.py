@@ -30,11 +30,11 @@ from naadsm_des.core.events import (
 from naadsm_des.core.log import E, Inbox
 from naadsm_des.core.process import Steps
 from naadsm_des.core.resolution import CourseMaker
-from naadsm_des.core.states import Start
 from naadsm_des.core.team import Team
 from naadsm_des.errors import suggestion
-from naadsm_des.scenario.charts import Chart
-from naadsm_des.scenario.parameters import QueueOrder
+from naadsm_des.parameters.charts import Chart
+from naadsm_des.parameters.declaring import QueueOrder
+from naadsm_des.population.states import Start
 
 if TYPE_CHECKING:
     from naadsm_des.core.simulation import Simulation

@@ -22,11 +22,11 @@ from naadsm_des.core.process import Process, Steps
 from naadsm_des.core.random import FixedRandom, Random
 from naadsm_des.core.resolution import Resolution
 from naadsm_des.core.sim import Sim
-from naadsm_des.core.states import INFECTED
 from naadsm_des.core.team import Team
 from naadsm_des.core.units import Units
 from naadsm_des.core.watchdog import Watchdog
 from naadsm_des.errors import ProcessError
+from naadsm_des.population.states import INFECTED
 
 if TYPE_CHECKING:
     from naadsm_des.scenario.scenario import Scenario

@@ -8,8 +8,8 @@ import numpy as np
 from naadsm_des.core.clock import Clock
 from naadsm_des.core.events import StateChange
 from naadsm_des.core.log import Log
-from naadsm_des.core.states import Course, State
 from naadsm_des.errors import suggestion
+from naadsm_des.population.states import Course, State
 from naadsm_des.space.zones import ZoneMap
 
 if TYPE_CHECKING:

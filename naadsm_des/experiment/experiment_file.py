@@ -13,14 +13,14 @@ from naadsm_des.experiment.job import LARGEST_SEED
 from naadsm_des.experiment.sensitivity import Range, at_middles, sensitivity
 from naadsm_des.experiment.stopping import Plan, check_before_running
 from naadsm_des.experiment.variants import changed
+from naadsm_des.files.yaml_file import read_yaml
+from naadsm_des.parameters.declaring import param
 from naadsm_des.results.indices import SensitivityResults
 from naadsm_des.scenario.binding import Binder, SettingsError, Slot
 from naadsm_des.scenario.loading import EXPERIMENT_KEYS, Source, _texts, load, locate
-from naadsm_des.scenario.parameters import param
 from naadsm_des.scenario.plugins import listed
 from naadsm_des.scenario.scenario import Scenario
 from naadsm_des.scenario.settings import MOST_RUNS, origin_of, split_key
-from naadsm_des.scenario.yaml_file import read_yaml
 
 FORMAT_VERSION = 1
 

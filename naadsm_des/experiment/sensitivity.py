@@ -18,11 +18,11 @@ from naadsm_des.experiment.work import Work
 from naadsm_des.results.identity import digest, scenario_digests
 from naadsm_des.results.indices import Method, SensitivityResults, method_named
 from naadsm_des.results.results import Results, shares
-from naadsm_des.results.tables import tabulate
 from naadsm_des.scenario.binding import Binder, Slot
 from naadsm_des.scenario.loading import Source
 from naadsm_des.scenario.scenario import Scenario
 from naadsm_des.scenario.settings import MOST_RUNS
+from naadsm_des.tables.tables import tabulate
 
 
 def sensitivity(

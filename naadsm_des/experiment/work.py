@@ -20,8 +20,8 @@ from attrs import field, frozen
 from naadsm_des.errors import InputError, ProcessError
 from naadsm_des.results.plugin_code import PluginCode
 from naadsm_des.results.store import pack
-from naadsm_des.results.tables import tabulate
 from naadsm_des.scenario.scenario import Scenario
+from naadsm_des.tables.tables import tabulate
 
 MOST_BYTES_PER_BATCH = 16 * 2**20
 WARM_SCENARIOS = 8  # how many keep what their processes built once

@@ -1,1 +1,1 @@
-"""NAADSM's own formats: XML in, its output tables out."""
+"""Standing in for other programs."""

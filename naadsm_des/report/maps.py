@@ -14,7 +14,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ig
 
 from naadsm_des.core.events import Infection
 from naadsm_des.core.outbreak import Outbreak
-from naadsm_des.core.states import INFECTED, State
+from naadsm_des.population.states import INFECTED, State
 from naadsm_des.report.drawing import WIDTH, dot, key, label, panel
 from naadsm_des.report.history import checked_day, first_detections, outbreak_bounds, states_on, zones_on
 from naadsm_des.report.palette import INK, MUTED, RULE, STATE_COLOURS, ZONE

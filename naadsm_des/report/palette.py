@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
-from naadsm_des.core.states import State
+from naadsm_des.population.states import State
 
 # Okabe and Ito's colours, which stay distinct with each common kind of colour blindness, and a grey.
 STATE_COLOURS: Mapping[State, str] = MappingProxyType(

@@ -1,1 +1,1 @@
-"""What came out: tables derived from events, and the results folder."""
+"""Results folders and summaries."""

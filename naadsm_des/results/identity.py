@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from naadsm_des.population.population import Population
 from naadsm_des.results.inputs import population_table
 from naadsm_des.results.plugin_code import PluginCode
-from naadsm_des.scenario.population import Population
 from naadsm_des.scenario.scenario import Scenario
 
 _WITHOUT_EFFECT = ("format_version", "name", "description", "runs", "stall_seconds")

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from naadsm_des.population.columns import PREFIX, STATE_NAMES
+from naadsm_des.population.population import Population
+from naadsm_des.population.table_file import saved_columns
 from naadsm_des.results.files import PARTIAL, reading_parquet, replacing, write_text
-from naadsm_des.scenario.population import Population
-from naadsm_des.scenario.population_columns import PREFIX, STATE_NAMES
-from naadsm_des.scenario.population_file import saved_columns
 from naadsm_des.scenario.scenario import Scenario
 from naadsm_des.scenario.writing import scenario_yaml
 

@@ -10,8 +10,8 @@ from naadsm_des.errors import InputError
 from naadsm_des.results.files import read_json, reading, write_json
 from naadsm_des.results.identity import digest
 from naadsm_des.results.store import Store
-from naadsm_des.results.tables import TABLES
 from naadsm_des.scenario.binding import Binder, SettingsError, Slot
+from naadsm_des.tables.tables import TABLES
 
 FORMAT_VERSION = 1
 MANIFEST = "results.json"

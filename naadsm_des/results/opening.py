@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from naadsm_des.errors import InputError
+from naadsm_des.population.population import Population
 from naadsm_des.results.comparison import ExperimentResults, strategy_folders
 from naadsm_des.results.files import reading
 from naadsm_des.results.indices import SensitivityResults
@@ -14,7 +15,6 @@ from naadsm_des.results.inputs import POPULATION, SHARED_POPULATION, stored_popu
 from naadsm_des.results.manifest import MANIFEST, read_manifest
 from naadsm_des.results.results import Results
 from naadsm_des.scenario.plugins import listed
-from naadsm_des.scenario.population import Population
 
 _UNFINISHED = "The job did not finish, so these are only its first runs. The same command resumes it."
 

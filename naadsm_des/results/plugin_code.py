@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from naadsm_des.scenario.parameters import Rule
+from naadsm_des.parameters.declaring import Rule
 from naadsm_des.scenario.scenario import Scenario
 
 _DEEPEST = 60

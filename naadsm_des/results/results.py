@@ -13,16 +13,16 @@ import pyarrow as pa
 from naadsm_des.core.events import INITIAL
 from naadsm_des.core.outbreak import Outbreak
 from naadsm_des.errors import InputError, suggestion
+from naadsm_des.population.population import Population
 from naadsm_des.results import statistics
 from naadsm_des.results.files import write_csv
 from naadsm_des.results.manifest import Manifest
 from naadsm_des.results.plugin_code import plugins_of
 from naadsm_des.results.store import Store
-from naadsm_des.results.tables import TABLES, tabulate
 from naadsm_des.scenario.binding import SettingsError
 from naadsm_des.scenario.loading import load
-from naadsm_des.scenario.population import Population
 from naadsm_des.scenario.scenario import Scenario
+from naadsm_des.tables.tables import TABLES, tabulate
 
 _SPLIT_BY_CAUSE = {
     "infection": "units_infected",

@@ -1,1 +1,1 @@
-"""What is simulated: scenario and population files, parameters and their validation."""
+"""Settings, plug-ins, variants and saving."""

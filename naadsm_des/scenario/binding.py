@@ -14,13 +14,13 @@ import attrs
 import numpy as np
 
 from naadsm_des.errors import InputError, suggestion
+from naadsm_des.files.table import Table
+from naadsm_des.parameters.charts import Chart
+from naadsm_des.parameters.declaring import ByName, ProductionType, Rule, Zone
+from naadsm_des.parameters.distributions import DISTRIBUTIONS, Distribution, Point
 from naadsm_des.scenario import scalars
-from naadsm_des.scenario.charts import Chart
-from naadsm_des.scenario.distributions import DISTRIBUTIONS, Distribution, Point
 from naadsm_des.scenario.keyed import Keyed
-from naadsm_des.scenario.parameters import ByName, ProductionType, Rule, Zone
 from naadsm_des.scenario.slots import SettingsError, Slot, gather, is_distribution, shown
-from naadsm_des.scenario.table import Table
 
 __all__ = ["Binder", "SettingsError", "Slot", "default_of", "gather", "is_distribution", "limits_of", "unknown_key"]
 

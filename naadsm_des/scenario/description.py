@@ -5,7 +5,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from naadsm_des.core.states import State
+from naadsm_des.population.states import State
 from naadsm_des.scenario.binding import is_distribution
 from naadsm_des.scenario.scenario import Scenario
 

@@ -10,10 +10,11 @@ from typing import Any, get_args, get_origin
 import attrs
 
 from naadsm_des.errors import suggestion
-from naadsm_des.scenario.distributions import DISTRIBUTIONS, Distribution
-from naadsm_des.scenario.parameters import ByName, ByPair, ByType, ByZone
+from naadsm_des.files.names import name_key
+from naadsm_des.parameters.declaring import ByName, ByPair, ByType, ByZone
+from naadsm_des.parameters.distributions import DISTRIBUTIONS, Distribution
 from naadsm_des.scenario.scalars import position, positions_of
-from naadsm_des.scenario.slots import SettingsError, Slot, gather, is_distribution, name_key, shown
+from naadsm_des.scenario.slots import SettingsError, Slot, gather, is_distribution, shown
 
 Choice = tuple[int | None, ...]  # a position among the names, or two for a pair; None is all of them
 

@@ -1,7 +1,6 @@
 """Scenarios and populations from files."""
 
 import os
-import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from importlib import resources
@@ -12,18 +11,17 @@ from attrs import fields_dict, frozen
 
 from naadsm_des.core.process import Process
 from naadsm_des.errors import InputError, suggestion
+from naadsm_des.files.text import first_bytes
+from naadsm_des.files.xml_file import is_xml
+from naadsm_des.files.yaml_file import Lines, read_yaml
+from naadsm_des.parameters.declaring import param
+from naadsm_des.population.loading import load_population
+from naadsm_des.population.population import Population
 from naadsm_des.scenario.binding import Binder, unknown_key
-from naadsm_des.scenario.parameters import param
 from naadsm_des.scenario.plugins import installed, listed
-from naadsm_des.scenario.population import Population
-from naadsm_des.scenario.population_columns import KNOWN
-from naadsm_des.scenario.population_file import population_from
 from naadsm_des.scenario.scenario import Scenario
 from naadsm_des.scenario.settings import FORMAT_VERSION, Settings, origin_of, overlaid, split_key, with_changes
 from naadsm_des.scenario.slots import Keys, SettingsError, Slot, canonical_key
-from naadsm_des.scenario.table import read_table
-from naadsm_des.scenario.text import first_bytes
-from naadsm_des.scenario.yaml_file import Lines, read_yaml
 
 LONGEST_CHAIN = 20
 EXPERIMENT_KEYS = {"strategies", "grid", "sensitivity"}
@@ -64,37 +62,9 @@ def locate(source: Source, folder: Path = Path()) -> Path:
     raise InputError(f"{str(path)[:300]}: no such file or example. {suggestion(path.name, [*examples(), *neighbours])}")
 
 
-def is_xml(path: Path) -> bool:
-    start = first_bytes(path).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    return path.suffix.lower() == ".xml" or bool(re.match(rb"<(\?xml|herds|naadsm:)", start))
-
-
 def is_experiment(path: Path) -> bool:
     content = None if is_xml(path) else read_yaml(path, [])[0]
     return isinstance(content, dict) and not EXPERIMENT_KEYS.isdisjoint(content)
-
-
-def load_population(
-    source: Any,
-    columns: Mapping[str, str | None] | None = None,
-    crs: str | None = None,
-    *,
-    encoding: str | None = None,
-    _repeats_allowed: bool = False,
-) -> Population:
-    """A population from a table file, a NAADSM herd file or a DataFrame.
-
-    `columns` gives the file's own headings, as in `{"size": "head_count"}`; `crs` is the system of x and y;
-    `encoding` is the code page of a text file that is not Unicode.
-    """
-    if isinstance(source, Population):
-        return source
-    if isinstance(source, str | os.PathLike) and is_xml(Path(source)):
-        from naadsm_des.legacy.herds import read_herds
-
-        return read_herds(Path(source), columns, crs, encoding, _repeats_allowed)
-    expected = [*KNOWN, *(str(heading) for heading in (columns or {}).values() if heading)]
-    return population_from(read_table(source, expected, encoding), columns, crs, _repeats_allowed)
 
 
 def load(
@@ -124,7 +94,7 @@ def load(
             raise SettingsError(error.problems, partial(_place, path, files, changes)) from None
 
     if not files:
-        from naadsm_des.legacy.scenario import load_xml
+        from naadsm_des.legacy.naadsm.scenario import load_xml
 
         if population is None and not of_units:
             raise InputError(f"{path}: a NAADSM scenario holds no units. Give its herd file with --population FILE.")

@@ -15,7 +15,7 @@ import attrs
 
 from naadsm_des.core.process import Process
 from naadsm_des.errors import InputError, suggestion
-from naadsm_des.scenario.parameters import Rule
+from naadsm_des.parameters.declaring import Rule
 
 ENTRY_POINT_GROUP = "naadsm_des.processes"
 Extension = type[Process] | Rule

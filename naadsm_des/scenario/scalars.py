@@ -8,8 +8,9 @@ from functools import lru_cache
 from typing import Any
 
 from naadsm_des.errors import suggestion
-from naadsm_des.scenario.slots import Slot, name_key, shown
-from naadsm_des.scenario.yaml_file import scalar
+from naadsm_des.files.names import name_key
+from naadsm_des.files.yaml_file import scalar
+from naadsm_des.scenario.slots import Slot, shown
 
 SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _LARGEST = 1e15

@@ -14,16 +14,18 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from naadsm_des.core.process import Process, snake_case
+from naadsm_des.core.process import Process
 from naadsm_des.errors import InputError, ProcessError, suggestion
+from naadsm_des.files.names import snake_case
+from naadsm_des.files.table import Table, read_table
+from naadsm_des.parameters.charts import Chart
+from naadsm_des.parameters.declaring import ByName, Rule
+from naadsm_des.parameters.distributions import Distribution
+from naadsm_des.population.loading import load_population
+from naadsm_des.population.population import Population
 from naadsm_des.scenario import plugins as extensions
 from naadsm_des.scenario.binding import Binder, SettingsError, Slot, gather
-from naadsm_des.scenario.charts import Chart
-from naadsm_des.scenario.distributions import Distribution
-from naadsm_des.scenario.parameters import ByName, Rule
-from naadsm_des.scenario.population import Population
 from naadsm_des.scenario.settings import FORMAT_VERSION, Settings, with_changes
-from naadsm_des.scenario.table import Table, read_table
 from naadsm_des.space.space import TOLERANCE_KM, Space
 
 if TYPE_CHECKING:
@@ -50,8 +52,6 @@ class Scenario:
         _beside: Mapping[str, Any] | None = None,
         **settings: Any,
     ) -> None:
-        from naadsm_des.scenario.loading import load_population
-
         self.population: Population = load_population(population)
         self.tables: dict[str, Table] = {}
         self._catalogue = extensions.extended(extensions.installed(), plugins)

@@ -8,11 +8,11 @@ import attrs
 from attrs import frozen
 
 from naadsm_des.errors import InputError
-from naadsm_des.scenario.distributions import DISTRIBUTIONS
-from naadsm_des.scenario.parameters import param
+from naadsm_des.files.yaml_file import DEEPEST
+from naadsm_des.parameters.declaring import param
+from naadsm_des.parameters.distributions import DISTRIBUTIONS
 from naadsm_des.scenario.scalars import switch
 from naadsm_des.scenario.slots import Keys, canonical_key, is_distribution
-from naadsm_des.scenario.yaml_file import DEEPEST
 
 FORMAT_VERSION = 1
 MOST_DAYS, MOST_RUNS, MOST_RUN_DAYS = 36_500, 1_000_000, 4_000_000_000

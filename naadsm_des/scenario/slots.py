@@ -1,17 +1,16 @@
 """Where a setting is, and how faults in settings are gathered and shown."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NoReturn
 
 import attrs
 
 from naadsm_des.errors import InputError
-from naadsm_des.scenario.problems import quoted
+from naadsm_des.files.names import KEYWORDS, name_key
+from naadsm_des.files.problems import quoted
 
 Keys = tuple[Any, ...]
-KEYWORDS = ("default", "any", "distribution")  # a type or zone of such a name is written with a capital
 _SHOWN = 20
 
 
@@ -75,11 +74,6 @@ def shown(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     return "nothing" if value is None else quoted(value) if isinstance(value, str) else repr(value)[:60]
-
-
-def name_key(name: str) -> str:
-    """Names are the same whatever their case, their spacing or the way their accents are stored."""
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
 def canonical_key(key: Any) -> str:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from naadsm_des.errors import InputError
-from naadsm_des.scenario.population_file import write_population
+from naadsm_des.files.yaml_file import scalar
+from naadsm_des.population.table_file import write_population
 from naadsm_des.scenario.settings import FORMAT_VERSION, Settings
 from naadsm_des.scenario.slots import is_distribution
-from naadsm_des.scenario.yaml_file import scalar
 
 if TYPE_CHECKING:
     from naadsm_des.scenario.scenario import Scenario

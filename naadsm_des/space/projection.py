@@ -7,7 +7,7 @@ import numpy as np
 from attrs import frozen
 
 if TYPE_CHECKING:
-    from naadsm_des.scenario.population import Population
+    from naadsm_des.population.population import Population
 
 KM_PER_DEGREE = 40075.017 / 360  # the equator's length in WGS84
 

@@ -6,8 +6,8 @@ import pytest
 from input_files import EXPECTED, ROWS, as_text, contents, herd, herds, read, refusal, write
 
 from naadsm_des import State, load, load_population
-from naadsm_des.legacy import herds as herd_files
-from naadsm_des.legacy.xml_file import read_xml
+from naadsm_des.files.xml_file import read_xml
+from naadsm_des.population import herd_file as herd_files
 from naadsm_des.testing import state_table
 
 ALL = [herd(*row) for row in ROWS]

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from input_files import contents, read, scenario, write
 
 from naadsm_des import Scenario, State, load, load_population
-from naadsm_des.scenario.population_file import saved_columns, write_population
-from naadsm_des.scenario.slots import KEYWORDS, name_key
+from naadsm_des.files.names import KEYWORDS, name_key
+from naadsm_des.files.yaml_file import parse_yaml
+from naadsm_des.population.table_file import saved_columns, write_population
 from naadsm_des.scenario.writing import save, yaml_lines
-from naadsm_des.scenario.yaml_file import parse_yaml
 
 seeded = settings(derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
 AWKWARD = [

@@ -8,8 +8,8 @@ from input_files import DISEASE, refusal, scenario, write, write_units
 
 from naadsm_des import ByType, ByZone, Chart, Process, load
 from naadsm_des.cli import main
-from naadsm_des.scenario.distributions import Gamma, Point
-from naadsm_des.scenario.yaml_file import parse_yaml
+from naadsm_des.files.yaml_file import parse_yaml
+from naadsm_des.parameters.distributions import Gamma, Point
 
 CONTACT = DISEASE + "  direct_contact:\n    distance_km: 1\n    infection_probability: 1\n    rate_per_day: "
 ZONES = "zones: {Inner: {radius_km: 1}, Outer: {radius_km: 5}}\n"

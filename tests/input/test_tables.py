@@ -13,8 +13,8 @@ import pytest
 from input_files import EXPECTED, HEADINGS, ROWS, as_text, contents, herd, herds, read, refusal, write
 
 from naadsm_des import load_population
-from naadsm_des.scenario import table as tables
-from naadsm_des.scenario.table import read_table
+from naadsm_des.files import table as tables
+from naadsm_des.files.table import read_table
 
 CLEAN = as_text([HEADINGS, *ROWS])
 

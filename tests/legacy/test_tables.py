@@ -19,7 +19,7 @@ from naadsm_xml import (
     write,
 )
 
-from naadsm_des.legacy.variables import VARIABLES
+from naadsm_des.legacy.naadsm.variables import VARIABLES
 
 HERDS = [("beef cattle", 40, 0, "Latent"), ("Pigs", 100, 10, "Susceptible")]
 # The cattle are clinical on day 2, when they infect the pigs and are detected, and are destroyed on day 3.

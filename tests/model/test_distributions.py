@@ -6,7 +6,7 @@ from model_probes import SIGNIFICANCE, assert_frequencies, look
 from scipy import integrate, stats
 
 from naadsm_des import Chart, InputError
-from naadsm_des.scenario.distributions import DISTRIBUTIONS
+from naadsm_des.parameters.distributions import DISTRIBUTIONS
 from naadsm_des.testing import Unit, tiny_scenario
 
 CONTINUOUS = [

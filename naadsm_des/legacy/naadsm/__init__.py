@@ -1,0 +1,1 @@
+"""NAADSM's scenario files in, and its tables out."""

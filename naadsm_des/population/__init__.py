@@ -1,0 +1,1 @@
+"""Units, the states that they can be in, and their readers."""

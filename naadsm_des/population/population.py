@@ -1,0 +1,86 @@
+"""The units of a study area, as columns."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from attrs import field, frozen
+
+from naadsm_des.errors import InputError, suggestion
+from naadsm_des.population.states import Start, State
+from naadsm_des.space.projection import project
+from naadsm_des.space.space import Space
+
+
+@frozen(eq=False, slots=False)
+class Population:
+    """Locations are either `latitude` and `longitude`, or `x` and `y` in the coordinate system `crs`.
+
+    With latitude and longitude, `crs` is the projection to measure distances in.
+    """
+
+    id: np.ndarray  # text, as objects
+    types: tuple[str, ...]  # in order of first appearance
+    type: np.ndarray  # positions in `types`
+    size: np.ndarray
+    state: np.ndarray
+    days_in_state: np.ndarray  # 0 is not given
+    days_left_in_state: np.ndarray
+    latitude: np.ndarray | None = None
+    longitude: np.ndarray | None = None
+    x: np.ndarray | None = None
+    y: np.ndarray | None = None
+    crs: str | None = None
+    columns: dict[str, np.ndarray] = field(factory=dict)  # the file's other columns
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.size)
+
+    def __repr__(self) -> str:
+        return f"<Population: {len(self):,} units of {', '.join(self.types)}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the indexes, which are quicker to rebuild than to send."""
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+
+    def type_number(self, name: str) -> int:
+        for number, known in enumerate(self.types):
+            if known.casefold() == name.casefold():
+                return number
+        raise InputError(f"unknown production type '{name}'. {suggestion(name, self.types)}")
+
+    def position(self, id: str) -> int:
+        """The unit with this id."""
+        if str(id) not in self._positions:
+            raise InputError(f"there is no unit with the id '{id}'. {suggestion(id, self.id[:2000].tolist())}")
+        return self._positions[str(id)]
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {id: position for position, id in enumerate(self.id.tolist())}
+
+    @cached_property
+    def starts(self) -> dict[int, Start]:
+        """The units that do not start susceptible."""
+        return {
+            unit: Start(State(self.state.item(unit)), self.days_in_state.item(unit), self.days_left_in_state.item(unit))
+            for unit in np.flatnonzero(self.state).tolist()
+        }
+
+    @cached_property
+    def units_by_type(self) -> np.ndarray:
+        return np.bincount(self.type, minlength=len(self.types))
+
+    @cached_property
+    def animals_by_type(self) -> np.ndarray:
+        return np.bincount(self.type, self.size, len(self.types)).astype(np.int64)
+
+    @cached_property
+    def _spaces(self) -> dict[str, Space]:
+        return {}
+
+    def space(self, projection: str) -> Space:
+        if projection not in self._spaces:
+            self._spaces[projection] = Space(project(self, projection), self.type)
+        return self._spaces[projection]

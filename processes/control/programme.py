@@ -1,0 +1,79 @@
+"""What the destruction and vaccination programmes share: a team, its capacity and its priorities."""
+
+import math
+from collections.abc import Iterator
+from typing import Literal
+
+from attrs import frozen
+
+from naadsm_des import (
+    Chart,
+    Detection,
+    InputError,
+    Process,
+    QueueOrder,
+    Scenario,
+    Sim,
+    State,
+    Team,
+    param,
+    suggestion,
+)
+
+from ..checks import is_built_in
+from .queue_orders import REASONS
+
+
+@frozen
+class Programme(Process):
+    capacity_per_day: Chart = param(
+        minimum=0, maximum=1e12, doc="What the teams can do in a day, by days since the day after the first detection."
+    )
+    capacity_in: Literal["units", "animals"] = param(
+        "units", doc="What capacity counts. In animals, a large unit may take several days."
+    )
+    capacity_fractions: Literal["carry", "round"] = param(
+        "carry", v3="round", doc="Whether a fraction of capacity carries over to the next day, or is rounded."
+    )
+    priority: tuple[QueueOrder, ...] = param(
+        ("reason", "days_waiting"), doc="The criteria that order the queue, the weightiest first."
+    )
+    detects_again: bool = param(False, doc="Finding a unit dead is a new detection even if it was detected alive.")
+
+    def check(self, scenario: Scenario) -> Iterator[str]:
+        known = [*REASONS, *(name for name, process in scenario.processes.items() if not is_built_in(process))]
+        for criterion in self.priority:
+            for reason in criterion.arguments.get("reasons") or criterion.arguments.get("numbers") or ():
+                if reason not in known:
+                    message = f"priority: no built-in process gives the reason '{reason}'. {suggestion(reason, known)}"
+                    if "Did you mean" in message:
+                        raise InputError(f"{message} The reasons are {', '.join(known)}.")
+                    yield message
+
+    def add_team(self, sim: Sim, name: str) -> None:
+        team = sim.add_team(name, order=self.priority, in_animals=self.capacity_in == "animals")
+        team.takes_turns = any(criterion.name == "rings_in_turn" for criterion in self.priority)
+
+    def find_dead(self, sim: Sim, unit: int, means: str) -> None:
+        if not (sim.units.detected_dead if self.detects_again else sim.units.detected)[unit]:
+            sim.detect(unit, means)
+
+    def capacities(self, sim: Sim, team: Team, chart: Chart, first_day: int) -> Iterator[int]:
+        """Each working day's capacity. `first_day` is where the chart starts."""
+        carried, (last_x, last_y) = 0.0, chart.points[-1]
+        # A queue that will never be served must not keep the run going.
+        hopeless_from = math.inf if last_y else first_day - 1 + (math.ceil(last_x) if chart.points[1:] else 0)
+        while True:
+            team.keeps_run_going = sim.day < hopeless_from
+            today = chart(sim.day - first_day)
+            if self.capacity_fractions == "round":
+                yield int(today + 0.5)
+            else:
+                whole, carried = divmod(carried + today, 1)
+                if carried > 1 - 1e-6:  # so that ten tenths make one
+                    whole, carried = whole + 1, 0.0
+                yield int(whole)
+
+
+def found_dead_today(sim: Sim) -> list[int]:
+    return [detection.unit for detection in sim.today(Detection) if sim.units.state.item(detection.unit) == State.DEAD]

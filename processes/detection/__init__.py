@@ -1,0 +1,1 @@
+"""The ways in which infected units are found."""

@@ -1,0 +1,162 @@
+from collections import defaultdict
+from collections.abc import Iterator
+
+from attrs import define, frozen
+
+from naadsm_des import (
+    ByType,
+    ByZone,
+    Destruction,
+    Detection,
+    Event,
+    InputError,
+    Job,
+    LabSample,
+    Phase,
+    QueueOrder,
+    Scenario,
+    Sim,
+    State,
+    Steps,
+    ZoneChange,
+    param,
+)
+
+from ..checks import idle_without
+from ..control.programme import Programme
+
+
+@define(eq=False)
+class SurveillanceVisit(Event):
+    found_signs: bool
+
+
+@QueueOrder
+def strictest_zone_first(sim: Sim, job: Job) -> int:
+    """By the unit's zone when it joins the queue."""
+    return sim.units.zone.item(job.unit)
+
+
+@frozen
+class ActiveSurveillance(Programme):
+    """A team visits the undetected units in zones at intervals, looks for signs or deaths, and may take samples."""
+
+    interval_days: ByType[ByZone[int | None]] = param(
+        None,
+        minimum=1,
+        doc="Days from one visit until the next is due; null for no visits. The first is due on entering a zone.",
+    )
+    notice_probability: ByType[float] = param(1, doc="The chance that a visit detects a clinical or dead unit.")
+    takes_samples: ByType[bool] = param(False, doc="Whether a visit that finds nothing orders a diagnostic test.")
+    ends_after_days: int = param(
+        30, minimum=1, doc="Visits go on until this many days after the latest detection of a new unit."
+    )
+    cost_per_visit: ByType[float] = param(0, minimum=0, doc="Charged for each visit.")
+    priority: tuple[QueueOrder, ...] = param(
+        ("strictest_zone_first", "days_waiting"), doc="The criteria that order the queue, the weightiest first."
+    )
+
+    def check(self, scenario: Scenario) -> Iterator[str]:
+        if len(scenario.zones) == 1:
+            yield "it has no effect, as the scenario has no `zones`"
+        elif not any(any(by_zone.values()) for by_zone in self.interval_days.values()):
+            yield "it has no effect, as no zone has an interval_days"
+        else:
+            yield from idle_without(scenario, "zone_foci")
+        if any(by_zone[len(scenario.zones) - 1] for by_zone in self.interval_days.values()):
+            raise InputError(f"interval_days: only units in zones are visited, so leave out {scenario.zones[-1]}")
+        if any(self.takes_samples.values()) and "diagnostic_tests" not in scenario.processes:
+            yield "its samples are never tested without `diagnostic_tests`"
+        yield from super().check(scenario)
+
+    def setup(self, sim: Sim) -> None:
+        self.add_team(sim, sim.name)
+
+    def run(self, sim: Sim) -> Steps:
+        while True:
+            yield sim.until(Phase.CLOSE)
+            if _found_new_unit(sim):
+                yield sim.start(Rounds(self, sim).go_on())
+
+
+def _found_new_unit(sim: Sim) -> bool:
+    return any(detection.first for detection in sim.today(Detection))
+
+
+class Rounds:
+    """One spell of surveillance, from a detection until all has been quiet for long enough."""
+
+    def __init__(self, rules: ActiveSurveillance, sim: Sim) -> None:
+        self.rules, self.sim, self.team = rules, sim, sim.team()
+        self.last_visit: dict[int, int] = {}
+        self.reminders: defaultdict[int, list[int]] = defaultdict(list)  # by day, the units that may be due
+        self.zone_changes_read = 0
+
+    def go_on(self) -> Steps:
+        sim, rules, team = self.sim, self.rules, self.team
+        capacities = rules.capacities(sim, team, rules.capacity_per_day, (sim.first_detection_day or sim.day) + 1)
+        latest_detection = sim.day
+        while sim.day < latest_detection + rules.ends_after_days:
+            yield sim.days(1)
+            self.note_zone_changes()
+            self.queue_those_due()
+            for job in (yield team.work(next(capacities))):
+                self.visit(job.unit)
+            yield sim.until(Phase.CLOSE)
+            team.cancel((detection.unit for detection in sim.today(Detection)), "detected")
+            team.cancel((destruction.unit for destruction in sim.today(Destruction)), "destroyed")
+            if _found_new_unit(sim):
+                latest_detection = sim.day
+        team.cancel(list(team.jobs), "surveillance ended")
+
+    def interval(self, unit: int) -> int | None:
+        units = self.sim.units
+        return self.rules.interval_days[units.type.item(unit)][units.zone.item(unit)]
+
+    def note_zone_changes(self) -> None:
+        changes = self.sim.history(ZoneChange, self.zone_changes_read)
+        self.zone_changes_read += len(changes)
+        moved = sorted({unit for change in changes for unit in change.units.tolist()})
+        # A waiting unit takes its new zone's place in the queue, and keeps its days waited.
+        waiting = [self.team.jobs[unit][0] for unit in moved if unit in self.team.jobs]
+        self.team.cancel((job.unit for job in waiting), "replaced")
+        self.team.add([self.job(job.unit, job.since) for job in waiting if self.interval(job.unit)])
+        for unit in moved:
+            self.remind(unit)
+
+    def due_day(self, unit: int) -> int | None:
+        interval, today = self.interval(unit), self.sim.day
+        return interval and max(today, self.last_visit.get(unit, -interval) + interval)
+
+    def remind(self, unit: int) -> None:
+        if day := self.due_day(unit):
+            self.reminders[day].append(unit)
+
+    def queue_those_due(self) -> None:
+        units, today = self.sim.units, self.sim.day
+        self.team.add(
+            [
+                self.job(unit, today)
+                for unit in sorted(set(self.reminders.pop(today, ())))
+                if self.due_day(unit) == today
+                and unit not in self.team.jobs
+                and not units.detected.item(unit)
+                and units.state.item(unit) != State.DESTROYED
+            ]
+        )
+
+    def job(self, unit: int, since: int) -> Job:
+        return Job(unit, -1, since, cause=self.sim.name)
+
+    def visit(self, unit: int) -> None:
+        sim, rules, type = self.sim, self.rules, self.sim.units.type.item(unit)
+        shows_signs = sim.units.state.item(unit) in (State.CLINICAL, State.DEAD)
+        found = shows_signs and sim.random.chance(rules.notice_probability[type], unit)
+        sim.publish(SurveillanceVisit(unit, found))
+        sim.charge(rules.cost_per_visit[type], unit=unit)
+        if found:
+            sim.detect(unit)
+        elif rules.takes_samples[type]:
+            sim.publish(LabSample(unit))
+        self.last_visit[unit] = sim.day
+        self.remind(unit)

@@ -1,0 +1,1 @@
+"""The course of an infection, and the first cases."""

@@ -1,0 +1,53 @@
+from collections.abc import Iterator
+
+import numpy as np
+from attrs import frozen
+
+from naadsm_des import InputError, Process, ProductionType, Scenario, Sim, Start, State, param, suggestion
+
+from ..checks import unprotected
+
+_YES = ("1", "1.0", "true", "t", "yes", "y")
+
+
+@frozen
+class InitialCases(Process):
+    """Each run starts from units drawn at random, in place of the population's initial states."""
+
+    latent: int = param(0, minimum=0, doc="How many units start latent.")
+    subclinical: int = param(0, minimum=0, doc="How many start subclinical.")
+    clinical: int = param(0, minimum=0, doc="How many start clinical.")
+    naturally_immune: int = param(0, minimum=0, doc="How many start naturally immune.")
+    vaccine_immune: int = param(0, minimum=0, doc="How many start vaccine immune.")
+    types: tuple[ProductionType, ...] | None = param(None, doc="Draw only from these production types.")
+    marked_in_column: str | None = param(None, doc="Draw only from units with true or 1 in this population column.")
+
+    def check(self, scenario: Scenario) -> Iterator[str]:
+        columns = scenario.population.columns
+        if self.marked_in_column and self.marked_in_column not in columns:
+            hint = suggestion(self.marked_in_column, columns)
+            raise InputError(f"the population has no column '{self.marked_in_column}'. {hint}")
+        marks = columns[self.marked_in_column] if self.marked_in_column else None
+        candidates = self.candidates(scenario.population.type, marks)
+        wanted, available = sum(self.counts().values()), len(candidates)
+        if wanted > available:
+            raise InputError(f"{wanted} units are to be drawn, but there are only {available} to draw from")
+        if not (self.latent or self.subclinical or self.clinical):
+            yield "no unit starts infected"
+        if self.vaccine_immune:
+            yield from unprotected(scenario, set(scenario.population.type[candidates].tolist()))
+
+    def setup(self, sim: Sim) -> None:
+        marks = sim.units.column(self.marked_in_column) if self.marked_in_column else None
+        states = [state for state, count in self.counts().items() for _ in range(count)]
+        units = sim.random.pick(sim.once(lambda: self.candidates(sim.units.type, marks)), len(states))
+        sim.set_starts({unit: Start(state) for unit, state in zip(units, states, strict=True)})
+
+    def counts(self) -> dict[State, int]:
+        return {state: getattr(self, state.label) for state in State if hasattr(self, state.label)}
+
+    def candidates(self, types: np.ndarray, marks: np.ndarray | None) -> np.ndarray:
+        allowed = np.ones(len(types), bool) if self.types is None else np.isin(types, self.types)
+        if marks is not None:
+            allowed &= np.array([str(mark).lower() in _YES for mark in marks.tolist()])
+        return np.flatnonzero(allowed)

@@ -1,0 +1,1 @@
+"""The ways in which infection passes between units."""
