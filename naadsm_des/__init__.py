@@ -33,7 +33,6 @@ if TYPE_CHECKING:
         VaccinationRequest,
         ZoneChange,
     )
-    from naadsm_des.core.outbreak import Outbreak
     from naadsm_des.core.process import Process, Steps
     from naadsm_des.core.sim import Sim
     from naadsm_des.core.team import Team
@@ -62,7 +61,7 @@ if TYPE_CHECKING:
     from naadsm_des.results.opening import open_results
     from naadsm_des.results.results import Results
     from naadsm_des.scenario.loading import load
-    from naadsm_des.scenario.scenario import Scenario
+    from naadsm_des.scenario.scenario import Outbreak, Scenario
     from naadsm_des.space.hazard import Kernel
     from naadsm_des.space.space import TOLERANCE_KM
 
@@ -71,7 +70,6 @@ _NAMES = {
     "core.clock": "Phase",
     "core.events": "Conflict Cost Destruction DestructionRequest Detection Event Exam Exposure Focus Infection Job "
     "LabResult LabSample Measure Quarantined StateChange TeamDay Trace Vaccination VaccinationRequest ZoneChange",
-    "core.outbreak": "Outbreak",
     "core.process": "Process Steps",
     "core.sim": "Sim",
     "population.states": "Course Start State",
@@ -89,7 +87,7 @@ _NAMES = {
     "scenario.loading": "load",
     "population.loading": "load_population",
     "parameters.declaring": "ByName ByPair ByType ByZone ProductionType QueueOrder Trigger Zone param",
-    "scenario.scenario": "Scenario",
+    "scenario.scenario": "Outbreak Scenario",
     "files.table": "Table",
     "space.hazard": "Kernel",
     "space.space": "TOLERANCE_KM",

@@ -14,11 +14,10 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
-from naadsm_des.core.outbreak import Outbreak
 from naadsm_des.core.process import Process
 from naadsm_des.population.population import Population
 from naadsm_des.population.states import State
-from naadsm_des.scenario.scenario import Scenario
+from naadsm_des.scenario.scenario import Outbreak, Scenario
 
 __all__ = ["Unit", "assert_states", "state_table", "tiny_scenario"]
 

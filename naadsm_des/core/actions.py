@@ -103,7 +103,7 @@ class Actions:
         if not 0 <= factor <= 1000:
             raise ValueError(f"a contact rate can be scaled by 0 to 1000, not {factor}")
         names = None if routes is None else frozenset([routes] if isinstance(routes, str) else routes)
-        known = self._simulation.scenario._process_names
+        known = self._simulation.model.known_processes
         for name in sorted(names or ()):
             if name not in known:
                 raise ValueError(f"routes: there is no process called '{name}'. {suggestion(name, known)}")

@@ -10,7 +10,6 @@ from naadsm_des.files.names import snake_case
 
 if TYPE_CHECKING:
     from naadsm_des.core.sim import Sim
-    from naadsm_des.scenario.scenario import Scenario
 
 Steps = Generator[simpy.Event, Any, None]
 
@@ -37,7 +36,7 @@ class Process:
         """Its key under `processes:`."""
         return cls.replaces or snake_case(cls.__name__)
 
-    def check(self, scenario: "Scenario") -> Iterable[str] | None:
+    def check(self, scenario: Any) -> Iterable[str] | None:
         """Called once, on loading. Raise `InputError` for what cannot run, and return or yield warnings."""
         return None
 

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Generator
 from itertools import groupby
 from operator import itemgetter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import simpy
@@ -29,27 +29,25 @@ from naadsm_des.core.events import (
 )
 from naadsm_des.core.immunity import Immunity
 from naadsm_des.core.log import Log
+from naadsm_des.core.model import Model
 from naadsm_des.core.random import Random
 from naadsm_des.core.units import Ledger
 from naadsm_des.population.states import INFECTED, Course, Start, State
-
-if TYPE_CHECKING:
-    from naadsm_des.scenario.scenario import Scenario
 
 CourseMaker = Callable[[int, Start | None], Course | None]
 _DESTROYED = int(State.DESTROYED)  # NumPy is slow to compare with an enum
 
 
 class Resolution:
-    def __init__(self, scenario: "Scenario", clock: Clock, log: Log, random: Random) -> None:
-        self.ledger = Ledger(scenario, clock, log)
-        self.starts = dict(scenario.population.starts)
+    def __init__(self, model: Model, clock: Clock, log: Log, random: Random) -> None:
+        self.ledger = Ledger(model, clock, log)
+        self.starts = dict(model.population.starts)
         self.course_of: CourseMaker | None = None
         self.first_detection_day: int | None = None
         self.immunisations: dict[int, tuple[int, int, bool]] = {}  # requests: begin, end, may renew
         self.ordered: dict[type, set[int]] = {Quarantined: set(), Focus: set(), Destruction: set()}
         self.contact_scalings: list[Any] = []
-        self._rules, self._population = scenario.same_day, scenario.population
+        self._rules, self._population = model, model.population
         self._clock, self._log, self._random = clock, log, random
         self._immunity = Immunity(self.ledger)
         self.infections: dict[int, tuple[Exposure, Course]] = {}  # decided, to take effect tonight

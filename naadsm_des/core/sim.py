@@ -114,7 +114,7 @@ class Sim(Actions):
 
     def once(self, build: Callable[[], T], key: object = None) -> T:
         """What `build` returns, kept for all runs. For what depends only on population and parameters."""
-        kept, name = self._simulation.scenario.kept, (self.name, _identity(build), key)
+        kept, name = self._simulation.model.kept.setdefault(self.name, {}), (_identity(build), key)
         if name not in kept:
             kept[name] = build()
         return kept[name]
@@ -174,7 +174,7 @@ class Sim(Actions):
             unit = self._unit(unit)
             type = self.units.type.item(unit)
         elif isinstance(type, str):
-            type = self._simulation.scenario.population.type_number(type)
+            type = self._simulation.model.population.type_number(type)
         elif type is not None and not 0 <= index(type) < len(self.units.types):
             raise IndexError(f"there is no production type {type}")
         if amount:

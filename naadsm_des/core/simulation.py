@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import simpy
 from attrs.exceptions import FrozenInstanceError
@@ -17,9 +17,10 @@ from attrs.exceptions import FrozenInstanceError
 from naadsm_des.core.clock import Clock, Phase
 from naadsm_des.core.events import Detection
 from naadsm_des.core.log import Log
-from naadsm_des.core.outbreak import Outbreak
+from naadsm_des.core.model import Model
 from naadsm_des.core.process import Process, Steps
 from naadsm_des.core.random import FixedRandom, Random
+from naadsm_des.core.record import Record
 from naadsm_des.core.resolution import Resolution
 from naadsm_des.core.sim import Sim
 from naadsm_des.core.team import Team
@@ -28,31 +29,28 @@ from naadsm_des.core.watchdog import Watchdog
 from naadsm_des.errors import ProcessError
 from naadsm_des.population.states import INFECTED
 
-if TYPE_CHECKING:
-    from naadsm_des.scenario.scenario import Scenario
 
-
-def simulate(scenario: "Scenario", seed: int = 0, run: int = 1, fixed_value: float | None = None) -> Outbreak:
+def simulate(model: Model, seed: int = 0, run: int = 1, fixed_value: float | None = None) -> Record:
     """Run a scenario once. With `fixed_value`, every random draw is that number."""
     with collector_paused():
-        simulation = Simulation(scenario, seed, run, fixed_value)
+        simulation = Simulation(model, seed, run, fixed_value)
         outbreak = simulation.finish()
         simulation.dismantle()
         return outbreak
 
 
 class Simulation:
-    def __init__(self, scenario: "Scenario", seed: int, run: int, fixed_value: float | None) -> None:
-        self.scenario, self.seed, self.run = scenario, seed, run
+    def __init__(self, model: Model, seed: int, run: int, fixed_value: float | None) -> None:
+        self.model, self.seed, self.run = model, seed, run
         self.clock = Clock()
-        redraw = scenario.negative_samples == "redraw"
+        redraw = model.negative_samples == "redraw"
         if fixed_value is None:
             self.random = Random(self.clock, f"{seed}/{run}", redraw)
         else:
             self.random = FixedRandom(self.clock, fixed_value, redraw)
         self.log = Log(self.clock, self.random("order of events"))
-        self.resolution = Resolution(scenario, self.clock, self.log, self.random("same-day rules"))
-        self.units = Units(scenario, self.resolution.ledger, self.clock)
+        self.resolution = Resolution(model, self.clock, self.log, self.random("same-day rules"))
+        self.units = Units(model, self.resolution.ledger, self.clock)
         self.teams: dict[str, Team] = {}
         self._unfinished = self._in_transit = self._zero_delays = 0
         self._last_disease_day = 0
@@ -83,7 +81,7 @@ class Simulation:
 
     def _set_up(self) -> None:
         # By name, so that the order in which a scenario lists its processes cannot matter.
-        for name, process in sorted(self.scenario.processes.items()):
+        for name, process in sorted(self.model.processes.items()):
             sim, process = Sim(self, name), _for_one_run(process)
             self.clock.owners[self.clock.active_process] = name
             self.blamed_on(name, process.setup)(sim)
@@ -100,7 +98,7 @@ class Simulation:
         return bool(self._unfinished) or any(len(team) and team.keeps_run_going for team in self.teams.values())
 
     def _ending(self, work_was_left: bool) -> str | None:
-        stop, day, members = self.scenario.stop, self.clock.day, self.resolution.ledger.members
+        stop, day, members = self.model.stop, self.clock.day, self.resolution.ledger.members
         if self._in_transit or any(members[state] for state in INFECTED):
             self._last_disease_day = day
         if "first_detection" in stop and self.log.events[Detection]:
@@ -110,11 +108,11 @@ class Simulation:
                 return "disease_end"
             if not work_was_left:
                 return "outbreak_end"
-        return "day_limit" if day >= self.scenario.days else None
+        return "day_limit" if day >= self.model.days else None
 
-    def finish(self) -> Outbreak:
+    def finish(self) -> Record:
         days = self.clock.process(self._days())
-        with Watchdog(self.clock, self.scenario.stall_seconds + len(self.units) / 2000) as watchdog:
+        with Watchdog(self.clock, self.model.stall_seconds + len(self.units) / 2000) as watchdog:
             try:
                 ending = self.clock.run(until=days)
             except ProcessError as error:
@@ -125,7 +123,7 @@ class Simulation:
                     raise self._failure(self.clock.owner(), f"{invalid[0]}: {hint}{self._paused_at()}") from error
                 raise self._blame(self.clock.owner() or watchdog.culprit or "unknown", error) from error
         events = {kind: list(events) for kind, events in self.log.events.items() if events}
-        return Outbreak(self.scenario, self.seed, self.run, self.clock.day, str(ending), self._last_disease_day, events)
+        return Record(self.model, self.seed, self.run, self.clock.day, str(ending), self._last_disease_day, events)
 
     def dismantle(self) -> None:
         """Break the cycles of references, so that a run's memory is freed with its outbreak."""

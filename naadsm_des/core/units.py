@@ -1,19 +1,17 @@
 """The units of one run: the columns that the resolution layer writes, and the read-only view that processes get."""
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from naadsm_des.core.clock import Clock
 from naadsm_des.core.events import StateChange
 from naadsm_des.core.log import Log
+from naadsm_des.core.model import Model
 from naadsm_des.errors import suggestion
 from naadsm_des.population.states import Course, State
 from naadsm_des.space.zones import ZoneMap
-
-if TYPE_CHECKING:
-    from naadsm_des.scenario.scenario import Scenario
 
 TypeChoice = str | int | Iterable[str] | None
 _STATES = tuple(State)
@@ -23,8 +21,8 @@ _RECOVERED, _DESTROYED = int(State.NATURALLY_IMMUNE), int(State.DESTROYED)  # Nu
 class Ledger:
     """Writable unit state. Only the resolution layer holds it."""
 
-    def __init__(self, scenario: "Scenario", clock: Clock, log: Log) -> None:
-        population = scenario.population
+    def __init__(self, model: Model, clock: Clock, log: Log) -> None:
+        population = model.population
         count = len(population)
         self.state = np.zeros(count, np.int8)
         self.quarantined = np.zeros(count, bool)
@@ -34,8 +32,8 @@ class Ledger:
         self.entered_state: dict[int, int] = {}
         self.courses: dict[int, tuple[int, Course]] = {}
         self.members: list[set[int]] = [set() for _ in State]  # susceptible units are not listed
-        self.zones = ZoneMap(scenario.space, scenario.zone_radii_km)
-        self.animals = np.zeros((len(scenario.zones), len(population.types)), np.int64)  # not destroyed
+        self.zones = ZoneMap(model.space, model.zone_radii_km)
+        self.animals = np.zeros((len(model.zones), len(population.types)), np.int64)  # not destroyed
         self.animals[-1] = population.animals_by_type
         self.contact_scalings: list[tuple[int, float, frozenset[str] | None, frozenset[int] | None]] = []
         self._state = self.state.data
@@ -67,18 +65,18 @@ class Units:
     `detected` and `detected_dead` are as known last night.
     """
 
-    def __init__(self, scenario: "Scenario", ledger: Ledger, clock: Clock) -> None:
-        population = scenario.population
-        self.types, self.zones = population.types, scenario.zones
+    def __init__(self, model: Model, ledger: Ledger, clock: Clock) -> None:
+        population = model.population
+        self.types, self.zones = population.types, model.zones
         self.id, self.type, self.size = (_read_only(c) for c in (population.id, population.type, population.size))
-        self.x, self.y = _read_only(scenario.space.x), _read_only(scenario.space.y)
+        self.x, self.y = _read_only(model.space.x), _read_only(model.space.y)
         self.state = _read_only(ledger.state)
         self.quarantined = _read_only(ledger.quarantined)
         self.detected = _read_only(ledger.detected)
         self.detected_dead = _read_only(ledger.detected_dead)
         self.zone = _read_only(ledger.zones.level)
         self.animals_by_zone_and_type = _read_only(ledger.animals)
-        self._population, self._space, self._ledger, self._clock = population, scenario.space, ledger, clock
+        self._population, self._space, self._ledger, self._clock = population, model.space, ledger, clock
         self._sealed = True
 
     def __setattr__(self, name: str, value: object) -> None:

@@ -8,7 +8,6 @@ import numpy as np
 import pyarrow as pa
 from attrs import field, frozen
 
-from naadsm_des.core.outbreak import Outbreak
 from naadsm_des.errors import InputError
 from naadsm_des.experiment.job import Folder, Job, manifest_for, refuse_too_many, whole
 from naadsm_des.experiment.running import as_scenario
@@ -20,7 +19,7 @@ from naadsm_des.results.indices import Method, SensitivityResults, method_named
 from naadsm_des.results.results import Results, shares
 from naadsm_des.scenario.binding import Binder, Slot
 from naadsm_des.scenario.loading import Source
-from naadsm_des.scenario.scenario import Scenario
+from naadsm_des.scenario.scenario import Outbreak, Scenario
 from naadsm_des.scenario.settings import MOST_RUNS
 from naadsm_des.tables.tables import tabulate
 
@@ -149,7 +148,7 @@ class Sweep(Work):
             self._latest.clear()
             self._latest[point] = self.scenarios[0].changed(values)
         outbreak = self._latest[point].simulate(self.seed, number)
-        table = tabulate(outbreak, ["runs"])["runs"]
+        table = tabulate([outbreak], ["runs"])["runs"]
         for part, total in self._totals(outbreak).items():
             table = table.append_column(part, [[total]])
         columns = {"point": [point + 1], **{key: [value] for key, value in values.items()}}

@@ -58,7 +58,7 @@ class Work:
     _warm: dict[int, Scenario] = field(factory=dict, init=False)
 
     def tabulate(self, strategy: int, run: int) -> Mapping[str, pa.Table]:
-        return tabulate(self.scenarios[strategy].simulate(self.seed, run), self.tables)
+        return tabulate([self.scenarios[strategy].simulate(self.seed, run)], self.tables)
 
     def label(self, strategy: int, run: int) -> str:
         return self.labels[strategy]

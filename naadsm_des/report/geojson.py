@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from naadsm_des.core.events import Destruction, Infection, Quarantined, Vaccination
-from naadsm_des.core.outbreak import Outbreak
 from naadsm_des.errors import InputError
 from naadsm_des.population.states import State
 from naadsm_des.report.history import checked_day, first_detections, states_on, zones_on
 from naadsm_des.report.totals import Runs, infection_risk, population_of, space_of
 from naadsm_des.results.files import replacing
+from naadsm_des.scenario.scenario import Outbreak
 from naadsm_des.space.projection import Map
 from naadsm_des.tables.occupancy import ZoneHistory
 

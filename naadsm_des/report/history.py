@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from naadsm_des.core.events import Detection, Focus, Infection, StateChange
-from naadsm_des.core.outbreak import Outbreak
 from naadsm_des.errors import InputError
+from naadsm_des.scenario.scenario import Outbreak
 from naadsm_des.space.outlines import Outline, daily_outlines
 
 

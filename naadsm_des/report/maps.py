@@ -13,13 +13,13 @@ from matplotlib.patches import Patch
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 
 from naadsm_des.core.events import Infection
-from naadsm_des.core.outbreak import Outbreak
 from naadsm_des.population.states import INFECTED, State
 from naadsm_des.report.drawing import WIDTH, dot, key, label, panel
 from naadsm_des.report.history import checked_day, first_detections, outbreak_bounds, states_on, zones_on
 from naadsm_des.report.palette import INK, MUTED, RULE, STATE_COLOURS, ZONE
 from naadsm_des.report.totals import Runs, infection_risk, population_of, space_of
 from naadsm_des.report.words import capital, spaced
+from naadsm_des.scenario.scenario import Outbreak
 from naadsm_des.space.space import Space
 
 _RISKS = (  # the highest share of runs in each class

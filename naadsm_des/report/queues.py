@@ -3,8 +3,8 @@
 from collections import Counter
 
 from naadsm_des.core.events import Job, TeamDay
-from naadsm_des.core.outbreak import Outbreak
 from naadsm_des.report.words import counted, listed, spaced
+from naadsm_des.scenario.scenario import Outbreak
 
 
 def departure(outbreak: Outbreak, job: Job) -> tuple[int, str]:

@@ -11,12 +11,12 @@ import pandas as pd
 from attrs import frozen
 
 from naadsm_des.core import events as e
-from naadsm_des.core.outbreak import Outbreak
 from naadsm_des.population.states import INFECTED, State
 from naadsm_des.report.history import first_detections, outbreak_bounds, outlines
 from naadsm_des.report.palette import STATE_COLOURS, ZONE
 from naadsm_des.report.totals import space_of
 from naadsm_des.report.words import capital, counted, spaced
+from naadsm_des.scenario.scenario import Outbreak
 from naadsm_des.tables.event_rows import Words
 
 if TYPE_CHECKING:

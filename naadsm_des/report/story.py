@@ -7,12 +7,12 @@ from typing import Any
 import attrs
 
 from naadsm_des.core import events as e
-from naadsm_des.core.outbreak import Outbreak
 from naadsm_des.files.names import snake_case
 from naadsm_des.population.states import INFECTED, State
 from naadsm_des.report.history import one_run
 from naadsm_des.report.queues import departure
 from naadsm_des.report.words import capital, counted, listed, number, spaced
+from naadsm_des.scenario.scenario import Outbreak
 
 Line = tuple[int, str]  # a day and a sentence
 _ENDINGS = {

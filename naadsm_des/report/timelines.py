@@ -11,13 +11,13 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
 from naadsm_des.core.events import INITIAL, Infection, StateChange, Vaccination
-from naadsm_des.core.outbreak import Outbreak
 from naadsm_des.errors import InputError
 from naadsm_des.population.states import State
 from naadsm_des.report.drawing import WIDTH, days_on, dot, key, label, nothing_to_show, panel, rows_on
 from naadsm_des.report.history import first_detections, one_run
 from naadsm_des.report.palette import INK, STATE_COLOURS, category
 from naadsm_des.report.words import capital, spaced
+from naadsm_des.scenario.scenario import Outbreak
 
 _MOST_ROWS, _MOST_NAMED = 200, 40
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from naadsm_des.core.events import INITIAL
-from naadsm_des.core.outbreak import Outbreak
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.population.population import Population
+from naadsm_des.scenario.scenario import Outbreak
 from naadsm_des.space.space import Space
 
 if TYPE_CHECKING:

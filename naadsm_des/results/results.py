@@ -11,7 +11,6 @@ import pandas as pd
 import pyarrow as pa
 
 from naadsm_des.core.events import INITIAL
-from naadsm_des.core.outbreak import Outbreak
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.population.population import Population
 from naadsm_des.results import statistics
@@ -21,7 +20,7 @@ from naadsm_des.results.plugin_code import plugins_of
 from naadsm_des.results.store import Store
 from naadsm_des.scenario.binding import SettingsError
 from naadsm_des.scenario.loading import load
-from naadsm_des.scenario.scenario import Scenario
+from naadsm_des.scenario.scenario import Outbreak, Scenario
 from naadsm_des.tables.tables import TABLES, tabulate
 
 _SPLIT_BY_CAUSE = {
@@ -94,7 +93,7 @@ class Results:
         if not isinstance(run, Integral) or not 1 <= run <= len(self):
             raise InputError(f"there is no run {run}: these results hold runs 1 to {len(self)}")
         outbreak = self.scenario.simulate(self.seed, int(run))
-        (again,), (stored,) = tabulate(outbreak, ["runs"])["runs"].to_pylist(), self._rows[run - 1 : run].to_pylist()
+        (again,), (stored,) = tabulate([outbreak], ["runs"])["runs"].to_pylist(), self._rows[run - 1 : run].to_pylist()
         for column, value in stored.items():
             if again[column] != value and not (isinstance(value, float) and math.isclose(again[column], value)):
                 raise InputError(
@@ -134,7 +133,7 @@ class Results:
         if name in self._store.names:
             parts = self._store.read(name)
         else:
-            parts = (tabulate(self.replay(run), [name])[name] for run in range(1, len(self) + 1))
+            parts = (tabulate([self.replay(run)], [name])[name] for run in range(1, len(self) + 1))
         for part in parts:
             for column in set(columns or ()) - set(part.column_names):
                 raise InputError(f"`{name}` has no column '{column}'. {suggestion(column, part.column_names)}")

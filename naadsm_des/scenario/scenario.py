@@ -14,7 +14,10 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from naadsm_des.core.model import Model
 from naadsm_des.core.process import Process
+from naadsm_des.core.record import Record
+from naadsm_des.core.simulation import simulate
 from naadsm_des.errors import InputError, ProcessError, suggestion
 from naadsm_des.files.names import snake_case
 from naadsm_des.files.table import Table, read_table
@@ -29,7 +32,7 @@ from naadsm_des.scenario.settings import FORMAT_VERSION, Settings, with_changes
 from naadsm_des.space.space import TOLERANCE_KM, Space
 
 if TYPE_CHECKING:
-    from naadsm_des.core.outbreak import Outbreak
+    import pandas as pd
 
 MOST_ZONES = 100
 
@@ -77,9 +80,8 @@ class Scenario:
 
     def simulate(self, seed: int = 0, run: int = 1, *, fixed_value: float | None = None) -> "Outbreak":
         """One run, with every event. With `fixed_value`, every random draw is that number."""
-        from naadsm_des.core.simulation import simulate
-
-        return simulate(self, seed, run, fixed_value)
+        record = simulate(self._model(), seed, run, fixed_value)
+        return Outbreak(**attrs.asdict(record, recurse=False), scenario=self)
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write `scenario.yaml`, the population and any other tables into a folder. Returns the YAML's path."""
@@ -96,6 +98,23 @@ class Scenario:
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "kept": {}}
+
+    def _model(self) -> Model:
+        return Model(
+            population=self.population,
+            space=self.space,
+            zones=self.zones,
+            zone_radii_km=self.zone_radii_km,
+            processes=self.processes,
+            known_processes=self._process_names,
+            days=self.days,
+            stop=self.stop,
+            conflicts=self.same_day.conflicts,
+            infections_dated=self.same_day.infections_dated,
+            negative_samples=self.negative_samples,
+            stall_seconds=self.stall_seconds,
+            kept=self.kept,
+        )
 
     def _copy(self) -> "Scenario":
         variant = copy.copy(self)
@@ -211,6 +230,19 @@ class Scenario:
             frame = traceback.extract_tb(error.__traceback__)[-1]
             failure = f"{type(error).__name__}: {error} ({frame.filename}, line {frame.lineno})"
             raise ProcessError(f"process '{name}', while checking the scenario: {failure}") from error
+
+
+@attrs.frozen(eq=False)
+class Outbreak(Record):
+    """One run of a scenario, with every event."""
+
+    scenario: Scenario = attrs.field(repr=False)
+
+    def table(self, name: str) -> "pd.DataFrame":
+        """This run's rows of a results table, such as "events" or "days"."""
+        from naadsm_des.tables.tables import tabulate
+
+        return tabulate([self], [name])[name].to_pandas()
 
 
 def _listed(texts: Iterable[str] | None) -> Iterable[str]:

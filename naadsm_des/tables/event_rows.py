@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from naadsm_des.core import events as e
-from naadsm_des.core.outbreak import Outbreak
+from naadsm_des.core.record import Record
 from naadsm_des.files.names import snake_case
 from naadsm_des.population.states import State
 from naadsm_des.tables.occupancy import ZoneHistory
@@ -46,7 +46,7 @@ class Words(dict[str, int]):
 class EventRows:
     """Text columns hold positions in `words`. `unit`, `source`, `type` and `zone` are -1 where there is none."""
 
-    def __init__(self, outbreak: Outbreak) -> None:
+    def __init__(self, outbreak: Record) -> None:
         self.words = Words({"": 0})
         number = self.words.__getitem__
         blocks = [
@@ -60,7 +60,7 @@ class EventRows:
         self.event, self.day, self.unit, self.cause, self.source, self.detail = columns[
             :, columns[1].argsort(kind="stable")
         ]
-        population, has_unit = outbreak.scenario.population, self.unit >= 0
+        population, has_unit = outbreak.model.population, self.unit >= 0
         self.zones = ZoneHistory(outbreak)
         self.type = np.where(has_unit, population.type[self.unit], -1)
         self.zone = np.where(has_unit, self.zones.on(self.day, self.unit), -1)
@@ -76,7 +76,7 @@ class EventRows:
         return self.are(event, detail) & (self.cause != self.words.get(e.INITIAL, -1))
 
 
-def _blocks(outbreak: Outbreak) -> Iterator[Block]:
+def _blocks(outbreak: Record) -> Iterator[Block]:
     own_kinds = sorted((kind for kind in outbreak.log if kind not in _DETAILS), key=lambda kind: kind.__name__)
     for kind in (*_DETAILS, *own_kinds):
         events: list[Any] = outbreak.of(kind)

@@ -5,12 +5,12 @@ from collections import defaultdict
 import numpy as np
 
 from naadsm_des.core.events import Destruction, ZoneChange
-from naadsm_des.core.outbreak import Outbreak
+from naadsm_des.core.record import Record
 
 
-def zone_occupancy(outbreak: Outbreak) -> np.ndarray:
+def zone_occupancy(outbreak: Record) -> np.ndarray:
     """Units, units not destroyed, and their animals: each by day from day 1, zone and production type."""
-    population, zones = outbreak.scenario.population, len(outbreak.scenario.zones)
+    population, zones = outbreak.model.population, len(outbreak.model.zones)
     changes = np.zeros((3, outbreak.last_day + 1, zones, len(population.types)), np.int64)
     changes[:2, 0, -1], changes[2, 0, -1] = population.units_by_type, population.animals_by_type
     level, standing = np.full(len(population), zones - 1, np.int8), np.ones(len(population), bool)
@@ -38,9 +38,9 @@ def zone_occupancy(outbreak: Outbreak) -> np.ndarray:
 class ZoneHistory:
     """Looks up the zone that units were in on given days."""
 
-    def __init__(self, outbreak: Outbreak) -> None:
-        self._background = len(outbreak.scenario.zones) - 1
-        self._entered = np.full((self._background, len(outbreak.scenario.population)), 2**31 - 1, np.int32)
+    def __init__(self, outbreak: Record) -> None:
+        self._background = len(outbreak.model.zones) - 1
+        self._entered = np.full((self._background, len(outbreak.model.population)), 2**31 - 1, np.int32)
         for entry in outbreak.of(ZoneChange):
             self._entered[entry.zone, entry.units] = entry.day
 

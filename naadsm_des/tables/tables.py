@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from naadsm_des.core.events import Cost, Measure, StateChange, TeamDay
-from naadsm_des.core.outbreak import Outbreak
+from naadsm_des.core.record import Record
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.population.states import State
 from naadsm_des.tables.event_rows import EventRows
@@ -26,7 +26,13 @@ _TALLIES = {  # what is counted in `runs` and `days`, by its event and detail
 }
 
 
-def tabulate(outbreak: Outbreak, names: Iterable[str]) -> dict[str, pa.Table]:
+def tabulate(runs: Sequence[Record], names: Iterable[str]) -> dict[str, pa.Table]:
+    """The rows of several runs of one scenario, in order."""
+    each = [_tabulate(run, names) for run in runs]
+    return {name: pa.concat_tables([tables[name] for tables in each]) for name in names}
+
+
+def _tabulate(outbreak: Record, names: Iterable[str]) -> dict[str, pa.Table]:
     """Each named table has the same columns and types for every run, even when it has no rows."""
     run, tables = _Run(outbreak), {}
     for name in names:
@@ -49,11 +55,11 @@ def _whole(values: Any, missing: Any = None) -> pa.Array:
 
 
 class _Run:
-    def __init__(self, outbreak: Outbreak) -> None:
+    def __init__(self, outbreak: Record) -> None:
         self.outbreak, self.population, self.zone_names = (
             outbreak,
-            outbreak.scenario.population,
-            outbreak.scenario.zones,
+            outbreak.model.population,
+            outbreak.model.zones,
         )
         self.shape = outbreak.last_day, len(self.population.types)
 

@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from naadsm_des.core.events import INITIAL, Detection, Exposure, Focus, Infection, StateChange
-from naadsm_des.core.outbreak import Outbreak
 from naadsm_des.legacy.naadsm.names import suffix
 from naadsm_des.population.states import INFECTED, State
+from naadsm_des.scenario.scenario import Outbreak
 from naadsm_des.space.outlines import Outline, daily_outlines
 
 if TYPE_CHECKING:

@@ -1,27 +1,23 @@
 """What one run leaves behind."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from attrs import field, frozen
 
 from naadsm_des.core.events import StateChange
 from naadsm_des.core.log import E
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from naadsm_des.scenario.scenario import Scenario
+from naadsm_des.core.model import Model
 
 
 @frozen(eq=False)
-class Outbreak:
+class Record:
     """One run, with every event.
 
     `ending` is "outbreak_end", "disease_end", "first_detection" or "day_limit".
     """
 
-    scenario: "Scenario" = field(repr=False)
+    model: Model = field(repr=False)
     seed: int
     run: int
     last_day: int
@@ -35,13 +31,7 @@ class Outbreak:
 
     def states(self) -> np.ndarray:
         """Each unit's state on each day: a row per day from day 1, a column per unit."""
-        states = np.zeros((self.last_day, len(self.scenario.population)), np.int8)
+        states = np.zeros((self.last_day, len(self.model.population)), np.int8)
         for change in self.of(StateChange):
             states[change.day - 1 :, change.unit] = change.state
         return states
-
-    def table(self, name: str) -> "pd.DataFrame":
-        """This run's rows of a results table, such as "events" or "days"."""
-        from naadsm_des.tables.tables import tabulate
-
-        return tabulate(self, [name])[name].to_pandas()

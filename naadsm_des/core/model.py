@@ -1,0 +1,28 @@
+"""All that the engine needs to make a run, as plain values."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from attrs import frozen
+
+from naadsm_des.population.population import Population
+from naadsm_des.space.space import Space
+
+
+@frozen(eq=False, kw_only=True)
+class Model:
+    """A scenario's settings of the same names, checked."""
+
+    population: Population
+    space: Space
+    zones: tuple[str, ...]
+    zone_radii_km: tuple[float, ...]
+    processes: Mapping[str, Any]
+    known_processes: Collection[str]  # in use or not
+    days: int
+    stop: Collection[str]
+    conflicts: str
+    infections_dated: str
+    negative_samples: str
+    stall_seconds: float
+    kept: dict[str, dict[Any, Any]]  # by process, what it has built with `sim.once`
