@@ -1,4 +1,4 @@
-"""Writes parameters.md from the classes themselves: `python docs/generate_parameters.py`."""
+"""Writes reference/parameters.md from the classes themselves: `python docs/generate_parameters.py`."""
 
 import inspect
 from collections.abc import Iterable, Iterator
@@ -140,4 +140,4 @@ def page() -> str:
 
 
 if __name__ == "__main__":
-    Path(__file__).with_name("parameters.md").write_text(page(), encoding="utf-8", newline="\n")
+    (Path(__file__).parent / "reference/parameters.md").write_text(page(), encoding="utf-8", newline="\n")

@@ -1,4 +1,4 @@
-"""Showing what happened: the report, its figures, a unit's story and GeoJSON. docs/report.md describes them."""
+"""Showing what happened: the report, its figures, a unit's story and GeoJSON. docs/guides/report.md describes them."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

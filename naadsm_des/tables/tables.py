@@ -1,4 +1,4 @@
-"""One run's rows of each results table, all derived from its events. docs/results.md describes the columns."""
+"""One run's rows of each results table, all derived from its events. docs/reference/results.md describes the columns."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence

@@ -77,7 +77,7 @@ def test_the_parts_of_a_summary_add_up(made):
 
 
 def test_the_manual_lists_every_table_and_column(made):
-    manual = (HERE.parent.parent / "docs" / "results.md").read_text(encoding="utf-8")
+    manual = (HERE.parent.parent / "docs/reference/results.md").read_text(encoding="utf-8")
     named = set(re.findall(r"`(\w+)`", manual))
     for name in (*TABLES, "events"):
         assert {name, *getattr(made, name)} <= named
