@@ -1,10 +1,9 @@
-"""The one reader of tabular input."""
+"""A table's cells, and how to read them as text, numbers and dates."""
 
 import csv
-import os
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
 from math import nan
@@ -16,7 +15,6 @@ import numpy as np
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.files import cells
 from naadsm_des.files.problems import Problems, quoted
-from naadsm_des.files.text import first_bytes
 
 MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 10_000_000, 1000, 200_000_000
 _PLAIN = re.compile(r"[-+0-9.eE\0]*")
@@ -207,22 +205,3 @@ def write_csv(path: Path, columns: Mapping[str, Iterable[Any]], separator: str =
         writer = csv.writer(file, delimiter=separator)
         writer.writerow(columns)
         writer.writerows(zip(*columns.values(), strict=True))
-
-
-def read_table(source: Any, expected: Collection[str] = (), encoding: str | None = None) -> Table:
-    """A CSV, TSV, xlsx or Parquet file, or a DataFrame. Any `expected` headings help to find the row of headings."""
-    from naadsm_des.files import table_formats, table_text
-
-    if isinstance(source, Table):
-        return source
-    if hasattr(source, "iloc") and hasattr(source, "columns"):
-        return table_formats.read_frame(source)
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"expected the name of a table file or a pandas DataFrame, not a {type(source).__name__}")
-    path, known = Path(source), {squeezed(heading) for heading in expected}
-    start = first_bytes(path)
-    if start.startswith(b"PAR1"):
-        return table_formats.read_parquet(path)
-    if start.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        return table_formats.read_workbook(path, known)
-    return table_text.read_delimited(path, known, encoding)

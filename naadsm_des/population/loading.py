@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from naadsm_des.files.table import read_table
+from naadsm_des.files.table_file import read_table
 from naadsm_des.files.xml_file import is_xml
 from naadsm_des.population.columns import KNOWN
 from naadsm_des.population.herd_file import read_herds

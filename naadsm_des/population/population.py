@@ -8,7 +8,7 @@ from attrs import field, frozen
 
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.population.states import Start, State
-from naadsm_des.space.projection import project
+from naadsm_des.space.projection import Map, map_of_degrees, map_of_grid
 from naadsm_des.space.space import Space
 
 
@@ -82,5 +82,11 @@ class Population:
 
     def space(self, projection: str) -> Space:
         if projection not in self._spaces:
-            self._spaces[projection] = Space(project(self, projection), self.type)
+            self._spaces[projection] = Space(self._map(projection), self.type)
         return self._spaces[projection]
+
+    def _map(self, projection: str) -> Map:
+        if self.x is not None and self.y is not None:
+            return map_of_grid(self.x, self.y, self.crs, projection)
+        assert self.latitude is not None and self.longitude is not None
+        return map_of_degrees(self.latitude, self.longitude, self.crs, projection)

@@ -53,9 +53,9 @@ def _write(path: Path, features: Iterable[Feature]) -> Path:
 def _points(results: Runs, columns: Mapping[str, Iterable[Any]]) -> Iterator[Feature]:
     population = population_of(results)
     degrees: Any = population.longitude, population.latitude
-    if population.longitude is None:
+    if population.longitude is None or population.crs:
         space = space_of(results)
-        degrees = space.map.to_degrees(space.x, space.y)
+        degrees = space.map.to_wgs84(space.x, space.y)
     types = map(population.types.__getitem__, population.type)
     columns = {"unit": population.id, "production_type": types, "size": population.size.tolist(), **columns}
     longitudes, latitudes = np.round([np.where(degrees[0] > 180, degrees[0] - 360, degrees[0]), degrees[1]], _DIGITS)
@@ -101,7 +101,7 @@ def _in_degrees(area: Any, map: Map) -> dict[str, Any]:
     """Anticlockwise, and cut in two where it crosses the 180th meridian, as the standard asks."""
     import shapely
 
-    longitude, latitude = map.to_degrees(*np.asarray(area.exterior.coords).T)
+    longitude, latitude = map.to_wgs84(*np.asarray(area.exterior.coords).T)
     whole = shapely.Polygon(np.column_stack([np.unwrap(longitude, period=360), latitude]))
     pieces = [(whole, 0)]
     if whole.bounds[0] < -180 or whole.bounds[2] > 180:

@@ -20,7 +20,8 @@ from naadsm_des.core.record import Record
 from naadsm_des.core.simulation import simulate
 from naadsm_des.errors import InputError, ProcessError, suggestion
 from naadsm_des.files.names import snake_case
-from naadsm_des.files.table import Table, read_table
+from naadsm_des.files.table import Table
+from naadsm_des.files.table_file import read_table
 from naadsm_des.parameters.charts import Chart
 from naadsm_des.parameters.declaring import ByName, Rule
 from naadsm_des.parameters.distributions import Distribution

@@ -53,5 +53,4 @@ class Space:
         return math.hypot(east, north) if type(to) is int else np.sqrt(east * east + north * north)
 
     def bearing(self, source: int, to: Any) -> Any:
-        east, north = self.offset(source, to)
-        return (math.atan2(east, north) if type(to) is int else np.arctan2(east, north)) * (180 / math.pi) % 360
+        return self.map.bearing(source, *self.offset(source, to))

@@ -14,7 +14,7 @@ from input_files import EXPECTED, HEADINGS, ROWS, as_text, contents, herd, herds
 
 from naadsm_des import load_population
 from naadsm_des.files import table as tables
-from naadsm_des.files.table import read_table
+from naadsm_des.files.table_file import read_table
 
 CLEAN = as_text([HEADINGS, *ROWS])
 
