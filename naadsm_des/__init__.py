@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from naadsm_des.experiment.running import run
     from naadsm_des.experiment.sensitivity import sensitivity
     from naadsm_des.files.table import Table
+    from naadsm_des.loading import load
     from naadsm_des.parameters.charts import Chart
     from naadsm_des.parameters.declaring import (
         ByName,
@@ -60,7 +61,6 @@ if TYPE_CHECKING:
     from naadsm_des.results.indices import SensitivityResults
     from naadsm_des.results.opening import open_results
     from naadsm_des.results.results import Results
-    from naadsm_des.scenario.loading import load
     from naadsm_des.scenario.scenario import Outbreak, Scenario
     from naadsm_des.space.hazard import Kernel
     from naadsm_des.space.space import TOLERANCE_KM
@@ -84,7 +84,7 @@ _NAMES = {
     "errors": "InputError ProcessError suggestion",
     "parameters.charts": "Chart",
     "parameters.distributions": "Distribution",
-    "scenario.loading": "load",
+    "loading": "load",
     "population.loading": "load_population",
     "parameters.declaring": "ByName ByPair ByType ByZone ProductionType QueueOrder Trigger Zone param",
     "scenario.scenario": "Outbreak Scenario",

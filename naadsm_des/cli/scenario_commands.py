@@ -33,7 +33,8 @@ def add_commands(commands: Commands) -> None:
 
 def check(options: argparse.Namespace) -> None:
     """Validate a scenario or an experiment, and say in plain words what will be simulated."""
-    from naadsm_des.scenario.loading import is_experiment, locate
+    from naadsm_des.loading import is_experiment
+    from naadsm_des.scenario.loading import locate
 
     if is_experiment(locate(options.scenario)):
         kind, warnings = "experiment", _check_experiment(options)

@@ -70,14 +70,20 @@ def changes_from(options: argparse.Namespace) -> dict[str, Any]:
         adds_process = re.fullmatch(r"\s*processes\.\w+\s*", key)
         if not equals or not (value.strip() or adds_process):
             raise InputError(f"--set {setting}: write it as KEY=VALUE, such as --set days=90")
-        changes[key.strip()] = parse_yaml(value, f"--set {key}")[0]
+        try:
+            changes[key.strip()] = parse_yaml(value, f"--set {key}")[0]
+        except InputError as error:
+            if "not valid YAML" not in str(error):
+                raise
+            remedy = "Check its commas, brackets and quotes, and put quotes round text that holds a colon"
+            raise InputError(f"--set {key}: this value is not valid YAML. {remedy}.") from None
     if options.days is not None:
         changes["days"] = options.days
     return changes
 
 
 def scenario_from(options: argparse.Namespace) -> "Scenario":
-    from naadsm_des.scenario.loading import load
+    from naadsm_des.loading import load
 
     changes = changes_from(options)
     return load(options.scenario, options.population, changes=changes, plugins=options.plugin, rules=options.rules)

@@ -14,10 +14,11 @@ from naadsm_des.experiment.sensitivity import Range, at_middles, sensitivity
 from naadsm_des.experiment.stopping import Plan, check_before_running
 from naadsm_des.experiment.variants import changed
 from naadsm_des.files.yaml_file import read_yaml
+from naadsm_des.loading import load
 from naadsm_des.parameters.declaring import param
 from naadsm_des.results.indices import SensitivityResults
 from naadsm_des.scenario.binding import Binder, SettingsError, Slot
-from naadsm_des.scenario.loading import EXPERIMENT_KEYS, Source, _texts, load, locate
+from naadsm_des.scenario.loading import EXPERIMENT_KEYS, Source, locate, texts_in
 from naadsm_des.scenario.plugins import listed
 from naadsm_des.scenario.scenario import Scenario
 from naadsm_des.scenario.settings import MOST_RUNS, origin_of, split_key
@@ -82,7 +83,7 @@ class ExperimentFile:
                 population = self.path.parent / own.population.replace("\\", "/")
             base = self._load(own.scenario, population, Slot(("scenario",)))
             # A table that a change names lies beside this file.
-            texts = _texts([own.changes, own.strategies, own.grid])
+            texts = texts_in([own.changes, own.strategies, own.grid])
             base._folders = {**base._folders, **dict.fromkeys(texts, self.path.parent.resolve())}
             base = changed(base, own.changes, Slot(("changes",))) if own.changes else base
         self._population, self._changes = population, changes or {}

@@ -6,8 +6,9 @@ from typing import Any
 from naadsm_des.experiment.job import Folder, Job, manifest_for, refuse_too_many
 from naadsm_des.experiment.stopping import Plan, never_came_up
 from naadsm_des.experiment.work import Work
+from naadsm_des.loading import load
 from naadsm_des.results.results import Results
-from naadsm_des.scenario.loading import Source, load
+from naadsm_des.scenario.loading import Source
 from naadsm_des.scenario.scenario import Scenario
 from naadsm_des.tables.tables import TABLES
 

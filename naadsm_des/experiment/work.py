@@ -20,6 +20,7 @@ from attrs import field, frozen
 from naadsm_des.errors import InputError, ProcessError
 from naadsm_des.results.plugin_code import PluginCode
 from naadsm_des.results.store import pack
+from naadsm_des.scenario.plugins import WithCode
 from naadsm_des.scenario.scenario import Scenario
 from naadsm_des.tables.tables import tabulate
 
@@ -100,6 +101,8 @@ class Work:
             def reducer_override(self, thing: Any) -> Any:
                 if isinstance(thing, CodeType):  # cloudpickle would drop its file name, which errors should show
                     return marshal.loads, (marshal.dumps(thing),)
+                if isinstance(thing, WithCode):  # as one pickle, the scenarios share their population
+                    return dict, (dict(thing),)
                 return super().reducer_override(thing)
 
         names = {name for scenario in self.scenarios for name in PluginCode(scenario).local_modules}

@@ -1,5 +1,6 @@
 """What a process can declare about its parameters."""
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from typing import Any, ClassVar, Generic, NewType, TypeVar
@@ -68,6 +69,9 @@ class Rule:
         self.function, self.arguments = function, arguments
         self.name: str = function.__name__
         self.__doc__, self.__module__ = function.__doc__, function.__module__
+        decorates = getattr(sys.modules.get(self.__module__), self.name, None) is not function
+        if decorates and getattr(function, "__qualname__", None) == self.name:
+            function.__qualname__ += ".function"  # where pickle will find it, once this rule has taken its name
 
     def __call__(self, *positional: Any, **arguments: Any) -> Any:
         """The function's result or, given only parameters, the rule with those set."""

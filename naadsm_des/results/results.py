@@ -19,7 +19,7 @@ from naadsm_des.results.manifest import Manifest
 from naadsm_des.results.plugin_code import plugins_of
 from naadsm_des.results.store import Store
 from naadsm_des.scenario.binding import SettingsError
-from naadsm_des.scenario.loading import load
+from naadsm_des.scenario.loading import load_yaml, locate
 from naadsm_des.scenario.scenario import Outbreak, Scenario
 from naadsm_des.tables.tables import TABLES, tabulate
 
@@ -165,7 +165,7 @@ class Results:
             "folder never holds. Give it with --plugin FILE.py, or with open_results(folder, plugins=[...])."
         )
         try:
-            scenario = load(self._store.folder / "scenario.yaml", self.population, plugins=self._plugins)
+            scenario = load_yaml(locate(self._store.folder / "scenario.yaml"), self.population, {}, self._plugins)
         except SettingsError as error:
             raise InputError(f"{remedy}\n{error}" if needed else str(error)) from None
         if not set(needed) <= set(plugins_of(scenario)):  # one that replaces a built-in process

@@ -1,7 +1,8 @@
-"""Scenarios and populations from files."""
+"""Scenarios from YAML files, with the populations that they name."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from importlib import resources
 from pathlib import Path
@@ -62,57 +63,59 @@ def locate(source: Source, folder: Path = Path()) -> Path:
     raise InputError(f"{str(path)[:300]}: no such file or example. {suggestion(path.name, [*examples(), *neighbours])}")
 
 
-def is_experiment(path: Path) -> bool:
-    content = None if is_xml(path) else read_yaml(path, [])[0]
-    return isinstance(content, dict) and not EXPERIMENT_KEYS.isdisjoint(content)
-
-
-def load(
-    source: Source,
-    population: Any = None,
-    *,
-    changes: Mapping[str, Any] | None = None,
-    plugins: Iterable[Any] = (),
-    rules: int | None = None,
+def load_yaml(
+    path: Path, population: Any, changes: Mapping[str, Any], plugins: Iterable[Any], rules: int | None = None
 ) -> Scenario:
-    """Read a YAML scenario, a NAADSM XML scenario or a bundled example.
-
-    `population` replaces the one that the file names, and `changes` are as for `Scenario.changed`. `plugins` are
-    Python files, modules, classes or rules. `rules` is the NAADSM version, 3 or 4, where the file's is not wanted.
-    """
-    path, changes, plugins = locate(source), changes or {}, listed(plugins)
+    """The arguments are those of `load`."""
     warnings: list[str] = []
-    files = [] if is_xml(path) else _chain(path, warnings)
-    of_units = {key: value for key, value in changes.items() if split_key(str(key))[0] == "population"}
-    of_rest = {key: value for key, value in changes.items() if key not in of_units}
-    units = partial(_population, files, of_units, population)
-
-    def placed(step: Callable[[], Any]) -> Any:
-        try:
-            return step()
-        except SettingsError as error:
-            raise SettingsError(error.problems, partial(_place, path, files, changes)) from None
-
-    if not files:
-        from naadsm_des.legacy.naadsm.scenario import load_xml
-
-        if population is None and not of_units:
-            raise InputError(f"{path}: a NAADSM scenario holds no units. Give its herd file with --population FILE.")
-        scenario = load_xml(path, placed(units), rules).scenario
-        return placed(partial(scenario.changed, of_rest, plugins=plugins)) if of_rest or plugins else scenario
+    files = _chain(path, warnings)
+    of_units, of_rest = _split(changes)
     settings: dict[str, Any] = {}
     for _, content, _ in reversed(files):
         settings = overlaid(settings, {key: content[key] for key in content if key not in ("extends", "population")})
     settings = with_changes(settings, {**({"model_version": rules} if rules else {}), **of_rest})
-    return placed(partial(_scenario, settings, units, plugins=plugins, _folders=_folders(files), _notes=warnings))
+    units = partial(_population, files, of_units, population)
+    with _placed(path, files, changes):
+        return _scenario(settings, units, of_rest, plugins=listed(plugins), _folders=_folders(files), _notes=warnings)
 
 
-def _scenario(settings: dict[str, Any], population: Callable[[], Population], **options: Any) -> Scenario:
+def given_population(path: Path, population: Any, changes: Mapping[str, Any]) -> Population | None:
+    """For another program's file at `path`: the units that the arguments of `load` name, if they name any."""
+    of_units, _ = _split(changes)
+    with _placed(path, [], changes):
+        return None if population is None and not of_units else _population([], of_units, population)
+
+
+def as_changed(scenario: Scenario, path: Path, changes: Mapping[str, Any], plugins: Iterable[Any]) -> Scenario:
+    """The scenario of another program's file at `path`, with the changes and plug-ins that `load` was given."""
+    _, of_rest = _split(changes)
+    plugins = listed(plugins)
+    with _placed(path, [], changes):
+        return scenario.changed(of_rest, plugins=plugins) if of_rest or plugins else scenario
+
+
+def _split(changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Those to the population, and the rest."""
+    of_units = {key: value for key, value in changes.items() if split_key(str(key))[0] == "population"}
+    return of_units, {key: value for key, value in changes.items() if key not in of_units}
+
+
+@contextmanager
+def _placed(path: Path, files: Files, changes: Mapping[str, Any]) -> Iterator[None]:
+    try:
+        yield
+    except SettingsError as error:
+        raise SettingsError(error.problems, partial(_place, path, files, changes)) from None
+
+
+def _scenario(
+    settings: dict[str, Any], population: Callable[[], Population], changes: Mapping[str, Any], **options: Any
+) -> Scenario:
     """A wrong key at the top is set aside, so that the faults in the processes are found as well."""
     known = fields_dict(Settings)
     unknown = [key for key in settings if key not in known]
     problems: list[tuple[Keys, str]] = [
-        ((key,), _misplaced(key, [*known, "extends", "population"])) for key in unknown[:50]
+        ((key,), _misplaced(key, [*known, "extends", "population"], changes)) for key in unknown[:50]
     ]
     try:
         Binder().instance(Settings, {key: settings[key] for key in settings if key in known}, Slot(()))
@@ -133,21 +136,24 @@ def _scenario(settings: dict[str, Any], population: Callable[[], Population], **
     return scenario
 
 
-def _misplaced(key: str, known: list[str]) -> str:
-    if (Process, key) in installed():
-        return "this is a process. Indent it under `processes:`."
-    return unknown_key(key, known)
+def _misplaced(key: str, known: list[str], changes: Mapping[str, Any]) -> str:
+    if (Process, key) not in installed():
+        return unknown_key(key, known)
+    for change in changes:
+        if split_key(str(change))[0] == key:
+            return f"this is a process. Write processes.{change}"
+    return "this is a process. Indent it under `processes:`."
 
 
 def _folders(files: Files) -> dict[str, Path]:
     """Any text may name a table, which then lies relative to the file that holds that text."""
-    return {text: path.parent.absolute() for path, content, _ in reversed(files) for text in _texts(content)}
+    return {text: path.parent.absolute() for path, content, _ in reversed(files) for text in texts_in(content)}
 
 
-def _texts(value: Any) -> Iterable[str]:
+def texts_in(value: Any) -> Iterable[str]:
     if isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)
+            yield from texts_in(item)
     elif isinstance(value, str):
         yield value
 
@@ -210,9 +216,11 @@ def _place(first: Path, files: Files, changes: Mapping[str, Any], keys: Keys) ->
         return [*alike, False].index(False)
 
     places: list[tuple[float, str]] = [(0, f"{first}: ")]
+    is_one_value = len(keys) > 2 or (bool(keys) and keys[0] not in ("processes", "zones", "population"))
     for key in changes:
         parts = split_key(str(key))
-        places.append((len(keys) + 1 if shared(parts) == len(parts) else shared(parts) - 0.5, origin_of(changes)))
+        to_blame = shared(parts) == len(parts) or (is_one_value and shared(parts) == len(keys))
+        places.append((len(keys) + 1 if to_blame else shared(parts) - 0.5, origin_of(changes)))
     for path, _, lines in files:
         # A value that held for all may since have become the `default` among others.
         for wanted in (keys, tuple(key for key in keys if key != "default")):

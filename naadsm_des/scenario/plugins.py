@@ -1,7 +1,9 @@
 """Finding processes and rules by name. The built-in ones are found the same way as anyone's."""
 
+import copy
 import inspect
 import os
+import pickle
 import sys
 import traceback
 from collections.abc import Iterable
@@ -86,6 +88,22 @@ def _run_file(path: Path) -> ModuleType:
     return module
 
 
+def has_files(catalogue: Catalogue) -> bool:
+    return any(extension.__module__.startswith("<") for extension in catalogue.values())
+
+
+class WithCode(dict[str, Any]):
+    """Pickles as a plain dict, but with the code of plug-in files, which pickle alone could not import."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        import cloudpickle
+
+        return pickle.loads, (cloudpickle.dumps(dict(self)),)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> dict[str, Any]:
+        return copy.deepcopy(dict(self), memo)
+
+
 def _settle_annotations(kind: type, namespace: dict[str, Any]) -> None:
     kind.__annotations__ = inspect.get_annotations(kind, globals=namespace, eval_str=True)
 
@@ -150,6 +168,14 @@ def with_interactive(catalogue: Catalogue) -> Catalogue:
     defined = defined_interactively()
     before = defined | catalogue
     return catalogue | {key: new for key, new in defined.items() if _origin(before[key]) == _origin(new)}
+
+
+def inherited_parameters(kind: type[Process]) -> set[str]:
+    """Those that a class has from the process that it subclasses and replaces."""
+    bases = (base for base in kind.__mro__[1:] if issubclass(base, Process) and not base.replaces)
+    original = next((base for base in bases if base.process_name() == kind.replaces), None)
+    inherited = {field.alias for field in getattr(original, "__attrs_attrs__", ())}
+    return {field.alias for field in getattr(kind, "__attrs_attrs__", ()) if field.init and field.alias in inherited}
 
 
 def check_class(kind: type[Process]) -> None:

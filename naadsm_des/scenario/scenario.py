@@ -29,7 +29,9 @@ from naadsm_des.population.loading import load_population
 from naadsm_des.population.population import Population
 from naadsm_des.scenario import plugins as extensions
 from naadsm_des.scenario.binding import Binder, SettingsError, Slot, gather
+from naadsm_des.scenario.rebinding import Rebinder, unaffected
 from naadsm_des.scenario.settings import FORMAT_VERSION, Settings, with_changes
+from naadsm_des.scenario.writing import save
 from naadsm_des.space.space import TOLERANCE_KM, Space
 
 if TYPE_CHECKING:
@@ -70,24 +72,33 @@ class Scenario:
         """
         variant = self._copy()
         variant._catalogue = extensions.extended(self._catalogue, plugins)
-        variant._bind(with_changes(self.settings, variant._plain(changes or {})))
+        variant._bind(with_changes(self.settings, variant._plain(changes or {})), self)
         return variant
 
     def with_processes(self, *processes: Process) -> "Scenario":
-        """A variant with these processes added, in place of any of the same name."""
-        variant = self._copy()
-        variant._bind({**self.settings, "processes": {**self.settings["processes"], **variant._named(processes)}})
+        """A variant with these processes added, in place of any of the same name.
+
+        A subclass that `replaces` a process keeps the scenario's values for the parameters that it leaves at default.
+        """
+        variant, before = self._copy(), self.settings["processes"]
+        named = variant._named(processes)
+        for process in processes:
+            name, inherited = process.process_name(), extensions.inherited_parameters(type(process))
+            if isinstance(before.get(name), dict):
+                named[name] = {key: value for key, value in before[name].items() if key in inherited} | named[name]
+        variant._bind({**self.settings, "processes": before | named}, self)
         return variant
 
     def simulate(self, seed: int = 0, run: int = 1, *, fixed_value: float | None = None) -> "Outbreak":
         """One run, with every event. With `fixed_value`, every random draw is that number."""
-        record = simulate(self._model(), seed, run, fixed_value)
+        return self._simulate_until(self.days, seed, run, fixed_value)
+
+    def _simulate_until(self, last_day: int, seed: int, run: int, fixed_value: float | None = None) -> "Outbreak":
+        record = simulate(attrs.evolve(self._model(), days=last_day), seed, run, fixed_value)
         return Outbreak(**attrs.asdict(record, recurse=False), scenario=self)
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write `scenario.yaml`, the population and any other tables into a folder. Returns the YAML's path."""
-        from naadsm_des.scenario.writing import save
-
         return save(self, Path(folder))
 
     @property
@@ -98,7 +109,8 @@ class Scenario:
         return f"<Scenario {self.name!r}: {len(self.population):,} units; {', '.join(self.processes)}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "kept": {}}
+        state = {**vars(self), "kept": {}}
+        return extensions.WithCode(state) if extensions.has_files(self._catalogue) else state
 
     def _model(self) -> Model:
         return Model(
@@ -139,6 +151,8 @@ class Scenario:
 
     def _plain(self, value: Any) -> Any:
         """Settings as a file would hold them. Functions and data frames are kept beside them, by name."""
+        if type(value) in (float, int, str):
+            return value
         if isinstance(value, ByName):
             raise InputError("a scenario's own processes cannot be reused. Vary one with `scenario.changed({...})`.")
         if isinstance(value, Mapping):
@@ -162,7 +176,7 @@ class Scenario:
             return name
         return os.fspath(value) if isinstance(value, os.PathLike) else value
 
-    def _bind(self, raw: Mapping[str, Any]) -> None:
+    def _bind(self, raw: Mapping[str, Any], original: "Scenario | None" = None) -> None:
         self.settings: dict[str, Any] = self._plain(raw)
         if isinstance(version := raw.get("format_version"), int) and version > FORMAT_VERSION:
             raise SettingsError([(("format_version",), "this file is from a newer naadsm-des: upgrade to open it")])
@@ -179,17 +193,25 @@ class Scenario:
         self.zones, self.zone_radii_km = _ordered_zones({name: zone.radius_km for name, zone in own.zones.items()})
         wanted = self.settings["processes"] = {name: raw for name, raw in own.processes.items() if not _is_off(raw)}
         redraws = own.negative_samples == "redraw"
-        binder = Binder(self.population.types, self.zones, own.model_version, redraws, self._known, self._table)
+        # Copied in, so that workers get what a notebook defined.
+        self._catalogue = extensions.with_interactive(self._catalogue)
+        ready = {}
+        if original and original._catalogue.items() <= self._catalogue.items():  # nothing has been redefined
+            ready = unaffected(original.processes, original.settings, raw)
+        types, version = self.population.types, own.model_version
+        binder = Rebinder(types, self.zones, version, redraws, self._known, self._table, ready=ready)
         self.processes: dict[str, Process] = gather((name, partial(self._process, binder, name)) for name in wanted)
-        self._process_names = [name for kind, name in self._catalogue if kind is Process]  # in use or not
-        self.kept: dict[Any, Any] = {}
-        checks = gather((name, partial(self._check, name)) for name in wanted)
+        self._process_names = list(self._known(Process))  # in use or not
+        # By process, what it has built with `sim.once`. Whichever scenario builds it first does so for both.
+        self.kept: dict[str, dict[Any, Any]] = {
+            name: original.kept.setdefault(name, {}) for name in wanted if original and ("processes", name) in ready
+        }
+        rivals = extensions.defined_interactively()
+        checks = gather((name, partial(self._check, name, rivals)) for name in wanted)
         self.warnings: list[str] = [*self._notes, *self.population.warnings]
         self.warnings += [f"{name}: {warning}" for name, found in checks.items() for warning in found]
 
     def _known(self, kind: type) -> dict[str, Any]:
-        # Copied in, so that workers get what a notebook defined.
-        self._catalogue = extensions.with_interactive(self._catalogue)
         return {name: extension for (of_kind, name), extension in self._catalogue.items() if of_kind is kind}
 
     def _table(self, name: str) -> Table:
@@ -197,7 +219,9 @@ class Scenario:
             self.tables[name] = read_table(self._folders.get(name, Path()) / name.replace("\\", "/"))
         return self.tables[name]
 
-    def _process(self, binder: Binder, name: str) -> Process:
+    def _process(self, binder: Rebinder, name: str) -> Process:
+        if ("processes", name) in binder.ready:
+            return binder.ready["processes", name]
         slot, known = Slot(("processes", name)), self._known(Process)
         if name not in known:
             for folder in set(self._folders.values()):
@@ -214,12 +238,12 @@ class Scenario:
                 (slot / key).fail(f"to make this a parameter, annotate it in the class, as in `{key}: float = ...`")
         return binder.instance(known[name], self.settings["processes"][name], slot)
 
-    def _check(self, name: str) -> list[str]:
+    def _check(self, name: str, rivals: extensions.Catalogue) -> list[str]:
         process = self.processes[name]
         lacking = [
             f"it has no effect without `{other}`" for other in _listed(process.needs) if other not in self.processes
         ]
-        rival = extensions.defined_interactively().get((Process, name), type(process))
+        rival = rivals.get((Process, name), type(process))
         if rival.__qualname__ != type(process).__qualname__ or rival.__module__ != type(process).__module__:
             lacking.append(f"the class {rival.__name__} defined here is not in use. Pass it in `plugins=` to use it")
             warnings.warn(f"{name}: {lacking[-1]}", stacklevel=2)

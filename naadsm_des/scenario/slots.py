@@ -68,7 +68,9 @@ def dotted(path: Keys) -> str:
 
 def shown(value: Any) -> str:
     if isinstance(value, Mapping):
-        return f"a block with {', '.join(quoted(str(key)) for key in list(value)[:4]) or 'no keys'}"
+        # Laying a block over a value makes that value its `default`, which nobody typed.
+        keys = [key for key in value if key != "default"] or list(value)
+        return f"a block with {', '.join(quoted(str(key)) for key in keys[:4]) or 'no keys'}"
     if isinstance(value, list | tuple):
         return f"a list of {len(value)}"
     if isinstance(value, bool):

@@ -5,24 +5,32 @@ import re
 import textwrap
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import attrs
 
 from naadsm_des.errors import InputError
+from naadsm_des.files.table import Table
 from naadsm_des.files.yaml_file import scalar
+from naadsm_des.population.population import Population
 from naadsm_des.population.table_file import write_population
 from naadsm_des.scenario.settings import FORMAT_VERSION, Settings
 from naadsm_des.scenario.slots import is_distribution
-
-if TYPE_CHECKING:
-    from naadsm_des.scenario.scenario import Scenario
 
 _WIDTH = 110
 _BARE = re.compile(r"[^\W\d]([\w ./()-]| -> )*(?<! )")
 
 
-def save(scenario: "Scenario", folder: Path, heading: str = "") -> Path:
+class Contents(Protocol):
+    """What is written of a scenario."""
+
+    population: Population
+    settings: dict[str, Any]
+    processes: dict[str, Any]
+    tables: dict[str, Table]
+
+
+def save(scenario: Contents, folder: Path, heading: str = "") -> Path:
     files = {name: f"table-{number}.csv" for number, name in enumerate(scenario.tables, 1)}
     text = scenario_yaml(scenario, heading, files)
     folder.mkdir(parents=True, exist_ok=True)
@@ -34,7 +42,7 @@ def save(scenario: "Scenario", folder: Path, heading: str = "") -> Path:
 
 
 def scenario_yaml(
-    scenario: "Scenario", heading: str = "", files: dict[str, str] | None = None, population: str = "population.csv"
+    scenario: Contents, heading: str = "", files: dict[str, str] | None = None, population: str = "population.csv"
 ) -> str:
     """`files` renames the tables that the settings refer to, and `population` is the name of the population's file."""
     settings = {**scenario.settings, "format_version": FORMAT_VERSION}
