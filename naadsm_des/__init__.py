@@ -98,7 +98,7 @@ __all__ = sorted(_HOMES)
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
-        return import_module("importlib.metadata").version("naadsm-des")
+        return import_module("naadsm_des.version").VERSION
     if name == "report":
         return import_module("naadsm_des.report")
     if name not in _HOMES:

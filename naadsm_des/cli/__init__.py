@@ -9,13 +9,12 @@ from collections.abc import Sequence
 from naadsm_des.cli import naadsm_commands, report_commands, run_commands, scenario_commands
 from naadsm_des.cli.shared import Parser
 from naadsm_des.errors import InputError, ProcessError
+from naadsm_des.version import VERSION
 
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:  # type: ignore[override]
-        from naadsm_des import __version__
-
-        print(f"naadsm-des {__version__}")
+        print(f"naadsm-des {VERSION}")
         parser.exit()
 
 

@@ -72,6 +72,7 @@ def experiment(options: argparse.Namespace) -> None:
 
     --population, --days and --set change the base scenario. Results are saved and resumed as for `run`.
     """
+    from naadsm_des.experiment.experiment import Experiment
     from naadsm_des.experiment.experiment_file import ExperimentFile
     from naadsm_des.results.text import comparison_text, sensitivity_text
 
@@ -85,7 +86,7 @@ def experiment(options: argparse.Namespace) -> None:
             indices = file.analyse(**job)
         _conclude(options, indices, sensitivity_text(indices), "sensitivity.csv")
         return
-    design = file.experiment()
+    design = Experiment._from_file(file)
     with _notices():
         results = design.run(**job, **_run_options(options))
     _conclude(options, results, comparison_text(results), "comparison.csv")

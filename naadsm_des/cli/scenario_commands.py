@@ -48,6 +48,7 @@ def check(options: argparse.Namespace) -> None:
 
 
 def _check_experiment(options: argparse.Namespace) -> list[str]:
+    from naadsm_des.experiment.experiment import Experiment
     from naadsm_des.experiment.experiment_file import ExperimentFile
 
     file = ExperimentFile(options.scenario, options.population, changes_from(options), options.plugin, options.rules)
@@ -56,7 +57,7 @@ def _check_experiment(options: argparse.Namespace) -> list[str]:
         warnings, heading = [*file.warnings, *middle.warnings], "Parameters to vary"
         lines = [f"{each.key}: {each.low:g} to {each.high:g}" for each in ranges]
     else:
-        design = file.experiment()
+        design = Experiment._from_file(file)
         warnings, heading = design.warnings, "Strategies"
         lines = [name + " (baseline)" * (name == design.baseline) for name in design.scenarios]
     warn(warnings)

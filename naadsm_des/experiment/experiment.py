@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 
 from naadsm_des.errors import suggestion
+from naadsm_des.experiment.experiment_file import ExperimentFile
 from naadsm_des.experiment.job import Folder, Job, manifest_for, refuse_too_many
 from naadsm_des.experiment.running import as_scenario, stored_tables
 from naadsm_des.experiment.stopping import Plan, check_before_running, never_came_up
@@ -81,9 +82,17 @@ class Experiment:
         plugins: Iterable[Any] = (),
     ) -> "Experiment":
         """Read an experiment file or a bundled one. The other arguments are as for `load`, and apply to the base."""
-        from naadsm_des.experiment.experiment_file import ExperimentFile
+        return cls._from_file(ExperimentFile(source, population, changes, plugins))
 
-        return ExperimentFile(source, population, changes, plugins).experiment()
+    @classmethod
+    def _from_file(cls, file: ExperimentFile) -> "Experiment":
+        design, own = file.design(), file.settings
+        with file.placed():
+            experiment = cls(**design)
+            Plan.checked(own.runs or 1, own.precision, own.max_runs)
+        experiment.warnings = [*file.warnings, *experiment.warnings]
+        experiment._defaults = file.given("runs", "seed", "precision", "max_runs")
+        return experiment
 
     def __repr__(self) -> str:
         return f"<Experiment {self.name!r}: {'; '.join(self.scenarios)}>"

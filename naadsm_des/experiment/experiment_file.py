@@ -8,10 +8,9 @@ import attrs
 from attrs import frozen
 
 from naadsm_des.errors import InputError
-from naadsm_des.experiment.experiment import Experiment
 from naadsm_des.experiment.job import LARGEST_SEED
 from naadsm_des.experiment.sensitivity import Range, at_middles, sensitivity
-from naadsm_des.experiment.stopping import Plan, check_before_running
+from naadsm_des.experiment.stopping import check_before_running
 from naadsm_des.experiment.variants import changed
 from naadsm_des.files.yaml_file import read_yaml
 from naadsm_des.loading import load
@@ -71,12 +70,12 @@ class ExperimentFile:
                 f"{self.path}: this is not an experiment: it has no `strategies`, `grid` or `sensitivity`. "
                 "Run a scenario with `naadsm-des run`."
             )
-        with self._placed():
+        with self.placed():
             if isinstance(version := content.get("format_version"), int) and version > FORMAT_VERSION:
                 Slot(("format_version",)).fail("this file is from a newer naadsm-des: upgrade to open it")
             self.settings = own = Binder().instance(ExperimentSettings, content, Slot(()))
             if own.sensitivity:
-                for key in self._given("strategies", "grid", "baseline", "precision", "max_runs"):
+                for key in self.given("strategies", "grid", "baseline", "precision", "max_runs"):
                     Slot((key,)).fail("this does not go with `sensitivity`. Put it in a file of its own")
                 check_before_running(own.outcomes, "outcomes")
             if population is None and own.population:
@@ -89,33 +88,30 @@ class ExperimentFile:
         self._population, self._changes = population, changes or {}
         self.scenario = self._with_own_changes(base)
 
-    def experiment(self) -> Experiment:
+    def design(self) -> dict[str, Any]:
+        """For a file without `sensitivity`: the arguments of `Experiment`."""
         own = self.settings
-        with self._placed():
+        with self.placed():
             if own.sensitivity:
                 Slot(("sensitivity",)).fail("run this file with `naadsm-des experiment`, or call `sensitivity`")
             strategies = {name: self._strategy(name, given) for name, given in own.strategies.items()}
-            about = {key: getattr(own, key) for key in ("baseline", "outcomes", "name", "description")}
-            experiment = Experiment(self.scenario, strategies, own.grid, **about)
-            Plan.checked(own.runs or 1, own.precision, own.max_runs)
-        experiment.warnings = [*self.warnings, *experiment.warnings]
-        experiment._defaults = self._given("runs", "seed", "precision", "max_runs")
-        return experiment
+        about = {key: getattr(own, key) for key in ("grid", "baseline", "outcomes", "name", "description")}
+        return {"scenario": self.scenario, "strategies": strategies, **about}
 
     def to_analyse(self) -> tuple[Scenario, list[Range]]:
         """For a file with `sensitivity`: the scenario at the middle of every range, and the ranges."""
         assert self.settings.sensitivity
-        with self._placed(within={"parameters": "sensitivity"}):
+        with self.placed(within={"parameters": "sensitivity"}):
             return at_middles(self.scenario, self.settings.sensitivity.parameters)
 
     def analyse(self, **options: Any) -> SensitivityResults:
         """`options` are those of `sensitivity`, and come before the file's."""
-        with self._placed(within={"parameters": "sensitivity"}):
-            given = {**self._given("runs", "seed", "outcomes"), **{k: v for k, v in options.items() if v is not None}}
-            scenario = self.scenario.changed(self._given("name", "description"))
+        with self.placed(within={"parameters": "sensitivity"}):
+            given = {**self.given("runs", "seed", "outcomes"), **{k: v for k, v in options.items() if v is not None}}
+            scenario = self.scenario.changed(self.given("name", "description"))
             return sensitivity(scenario, **attrs.asdict(self.settings.sensitivity), **given)
 
-    def _given(self, *keys: str) -> dict[str, Any]:
+    def given(self, *keys: str) -> dict[str, Any]:
         return {key: value for key in keys if (value := getattr(self.settings, key)) not in (None, {}, [], "")}
 
     def _strategy(self, name: str, given: Any) -> Any:
@@ -140,7 +136,7 @@ class ExperimentFile:
             raise InputError(*SettingsError(error.problems, lambda _: origin_of(self._changes)).args) from None
 
     @contextmanager
-    def _placed(self, within: Mapping[str, str] | None = None) -> Iterator[None]:
+    def placed(self, within: Mapping[str, str] | None = None) -> Iterator[None]:
         """Gives each mistake its file and line. `within` names the block in which a key lies here."""
         try:
             yield

@@ -9,7 +9,6 @@ import weakref
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,7 +18,7 @@ from attrs import frozen
 from naadsm_des.errors import InputError
 from naadsm_des.experiment.dispatch import fill
 from naadsm_des.experiment.work import Work
-from naadsm_des.experiment.workers import workers_for
+from naadsm_des.experiment.workers import Workers, workers_for
 from naadsm_des.results.folder import locked, numbered_folder, resumable
 from naadsm_des.results.identity import population_digest, scenario_digests
 from naadsm_des.results.inputs import POPULATION, store_population, write_scenario
@@ -29,6 +28,7 @@ from naadsm_des.results.store import Store
 from naadsm_des.scenario.binding import Binder, Slot
 from naadsm_des.scenario.scenario import Scenario
 from naadsm_des.scenario.settings import MOST_RUNS, check_effort
+from naadsm_des.version import VERSION
 
 MOST_JOBS, LARGEST_SEED = 4096, 10**15
 Folder = str | os.PathLike[str] | None
@@ -60,7 +60,7 @@ def manifest_for(kind: Any, scenario: Scenario, tables: Sequence[str], **changes
     """Its seed is settled by `Job.open`."""
     manifest = Manifest(
         kind=kind,
-        package_version=version("naadsm-des"),
+        package_version=VERSION,
         name=scenario.name,
         seed=0,
         identity=scenario_digests(scenario),
@@ -127,7 +127,7 @@ class Job:
             log.info("Keeping the %s runs that are already there.%s", f"{before:,}", surplus)
         left = sum(len(gap) for store in stores for gap in store.missing(most))
         try:
-            with closing(workers_for(work, self._jobs, self._executor, left)) as workers:
+            with closing(self._workers(work, left)) as workers:
                 yield partial(fill, stores, workers=workers)
             for store in stores:
                 store.merge()
@@ -146,6 +146,13 @@ class Job:
             if sum(store.saved for store in stores) > before:
                 for out_of_date in ("report.html", "sensitivity.png"):
                     (self.place / out_of_date).unlink(missing_ok=True)
+
+    def _workers(self, work: Work, runs: int) -> Workers:
+        if isinstance(self._executor, str) or type(self._executor).__module__.startswith("distributed."):
+            from naadsm_des.experiment.cluster import DaskWorkers
+
+            return DaskWorkers(work, self._executor)
+        return workers_for(work, self._jobs, self._executor, runs)
 
     def warn(self, *warnings: str | None) -> None:
         for warning in filter(None, warnings):

@@ -9,7 +9,6 @@ import time
 import traceback
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from importlib.metadata import version
 from types import CodeType
 from typing import Any
 from weakref import WeakValueDictionary
@@ -23,6 +22,7 @@ from naadsm_des.results.store import pack
 from naadsm_des.scenario.plugins import WithCode
 from naadsm_des.scenario.scenario import Scenario
 from naadsm_des.tables.tables import tabulate
+from naadsm_des.version import VERSION
 
 MOST_BYTES_PER_BATCH = 16 * 2**20
 WARM_SCENARIOS = 8  # how many keep what their processes built once
@@ -55,7 +55,7 @@ class Work:
     labels: Sequence[str]
     seed: int
     tables: Sequence[str]
-    package_version: str = field(factory=lambda: version("naadsm-des"))
+    package_version: str = VERSION
     _warm: dict[int, Scenario] = field(factory=dict, init=False)
 
     def tabulate(self, strategy: int, run: int) -> Mapping[str, pa.Table]:
@@ -86,8 +86,8 @@ class Work:
         return Batch(task.runs[: len(done)], pack(done) if done else b"", time.perf_counter() - start, failure)
 
     def do_remotely(self, task: Task) -> Batch:
-        if (here := version("naadsm-des")) != self.package_version:
-            raise InputError(f"a worker has naadsm-des {here}, not {self.package_version}. Install the same on all.")
+        if self.package_version != VERSION:
+            raise InputError(f"a worker has naadsm-des {VERSION}, not {self.package_version}. Install the same on all.")
         batch = self.do(task)
         if batch.error and batch.error.__cause__:  # a cause is not pickled, but a note is
             batch.error.add_note("".join(traceback.format_exception(batch.error.__cause__)))

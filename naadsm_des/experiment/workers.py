@@ -39,10 +39,6 @@ def workers_for(work: Work, jobs: int | None, executor: Any, runs: int) -> Worke
     if executor is None:
         count = min(jobs or usable_cores(), max(2 * usable_cores(), 4), runs)
         return Workers(work) if count < 2 else WhenWorthIt(work, count, at_once=jobs is not None)
-    if isinstance(executor, str) or type(executor).__module__.startswith("distributed."):
-        from naadsm_des.experiment.cluster import DaskWorkers
-
-        return DaskWorkers(work, executor)
     if not isinstance(executor, Executor):
         raise InputError(f"executor: expected a concurrent.futures executor, a Dask client or an address: {executor!r}")
     return ExecutorWorkers(work, executor, jobs or getattr(executor, "_max_workers", None) or usable_cores())

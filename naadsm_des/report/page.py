@@ -7,7 +7,6 @@ from typing import Any
 
 import jinja2
 
-import naadsm_des
 from naadsm_des.errors import InputError, ProcessError
 from naadsm_des.report import findings, replay, sections, words
 from naadsm_des.report.assumptions import assumptions, changes
@@ -19,6 +18,7 @@ from naadsm_des.results.files import write_text
 from naadsm_des.results.indices import SensitivityResults
 from naadsm_des.results.results import Results
 from naadsm_des.results.statistics import HEADLINES, describe, interval
+from naadsm_des.version import VERSION
 
 AnyResults = Results | ExperimentResults | SensitivityResults
 
@@ -63,7 +63,7 @@ def write_page(results: AnyResults, path: str | os.PathLike[str] | None) -> tupl
     )
     filters = words.number, words.percent, words.outcome_name, words.counted, words.whole
     templates.filters.update({f.__name__: f for f in (*filters, words.setting_name, words.setting_range)})
-    page = templates.get_template(template).render(content, results=results, version=naadsm_des.__version__)
+    page = templates.get_template(template).render(content, results=results, version=VERSION)
     write_text(target, page)
     return target, content.get("replay_failures", [])
 

@@ -10,6 +10,7 @@ import pytest
 from job_helpers import MISHAP, TANKER, assert_same, contents, plugin, start, wait_until, waiting_workers
 
 from naadsm_des import Experiment, InputError, ProcessError, load, open_results, run
+from naadsm_des.cli import main
 from naadsm_des.results.folder import locked
 
 
@@ -33,6 +34,18 @@ def test_finished_runs_are_kept_and_the_rest_resumed(scenario, orders, out, simu
     assert simulated == [12, 13, 14, 15]
     assert_same(resumed, run(scenario, 15, seed=kept.seed, jobs=1))
     assert not open_results(out).warnings
+
+
+def test_without_out_the_same_command_resumes(tmp_path, monkeypatch, orders, simulated):
+    monkeypatch.chdir(tmp_path)
+    plugin(tmp_path, MISHAP)
+    orders.write_text("interrupt")
+    again = "run ten-units --runs 4 --no-report --plugin plugin.py --set processes.mishap.orders=orders.txt"
+    again += " --set processes.mishap.in_run=3"
+    assert main(again.split()) == 130
+    orders.unlink()
+    assert main(again.split()) == 0
+    assert simulated == [1, 2, 3, 3, 4]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
@@ -140,7 +153,7 @@ def test_other_results_are_never_mixed_or_replaced_unasked(tmp_path, out, monkey
         with pytest.raises(InputError, match=f"holds other results.*{cause}.*--overwrite"):
             attempt()
     with monkeypatch.context() as patch, pytest.raises(InputError, match="made by version"):
-        patch.setattr("naadsm_des.experiment.job.version", lambda _: "99")
+        patch.setattr("naadsm_des.experiment.job.VERSION", "99")
         run(tankers(), 3, out=out)
     assert contents(out) == before
 

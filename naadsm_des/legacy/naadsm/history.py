@@ -3,20 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from naadsm_des.core.events import INITIAL, Detection, Exposure, Focus, Infection, StateChange
 from naadsm_des.legacy.naadsm.names import suffix
+from naadsm_des.legacy.naadsm.translation import Translation
 from naadsm_des.population.states import INFECTED, State
 from naadsm_des.scenario.scenario import Outbreak
 from naadsm_des.space.outlines import Outline, daily_outlines
 
-if TYPE_CHECKING:
-    from naadsm_des.legacy.naadsm.scenario import Translation
-
 
 class History:
-    def __init__(self, outbreak: Outbreak, translation: "Translation", seconds: float) -> None:
+    def __init__(self, outbreak: Outbreak, translation: Translation, seconds: float) -> None:
         self.outbreak, self.translation, self.seconds = outbreak, translation, seconds
         self.scenario, self.days, self.of = self.outbreak.scenario, self.outbreak.last_day, self.outbreak.of
         self.population = self.scenario.population

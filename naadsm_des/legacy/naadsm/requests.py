@@ -2,12 +2,11 @@
 
 import re
 
-from attrs import define, field, frozen
-
 from naadsm_des.errors import suggestion
 from naadsm_des.files.xml_file import Node
 from naadsm_des.legacy.naadsm.blocks import Blocks
 from naadsm_des.legacy.naadsm.names import CAUSES, suffix
+from naadsm_des.legacy.naadsm.translation import Requests, Variable
 from naadsm_des.legacy.naadsm.values import boolean, number, rounded, text
 from naadsm_des.legacy.naadsm.variables import VARIABLES
 
@@ -52,20 +51,6 @@ for _what, _letter in (("units", "U"), ("animals", "A")):
         _OLD_NAMES[f"peak-num-{_what}-awaiting-{_queue}"] = f"{_queue[:3]}w{_letter}Max"
         _OLD_NAMES[f"peak-{_queue}-wait-time"] = f"{_queue[:3]}wUTimeMax"
         _OLD_NAMES[f"average-{_queue}-wait-time"] = f"{_queue[:3]}wUTimeAvg"
-
-
-@frozen
-class Variable:
-    daily: bool = True
-    broken_down: bool = False
-
-
-@define
-class Requests:
-    tables: dict[str, str] = field(factory=dict)  # each kind's file name, "" for standard output
-    variables: dict[str, Variable] = field(factory=dict)
-    ratio_days: int = 14
-    warnings: list[str] = field(factory=list)
 
 
 def read_requests(blocks: Blocks) -> Requests:

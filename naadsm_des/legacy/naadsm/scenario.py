@@ -4,15 +4,15 @@ from pathlib import Path
 from typing import Any
 
 import attrs
-from attrs import frozen
 
 from naadsm_des.core.process import Process
 from naadsm_des.files.xml_file import Node, read_xml
 from naadsm_des.legacy.naadsm import controls, spread
 from naadsm_des.legacy.naadsm.blocks import Blocks
 from naadsm_des.legacy.naadsm.quirks import CHOICES, QUIRKS
-from naadsm_des.legacy.naadsm.requests import Requests, possible_causes, read_requests
+from naadsm_des.legacy.naadsm.requests import possible_causes, read_requests
 from naadsm_des.legacy.naadsm.spread import Processes
+from naadsm_des.legacy.naadsm.translation import Requests, Translation
 from naadsm_des.legacy.naadsm.values import number, text
 from naadsm_des.population.population import Population
 from naadsm_des.scenario.binding import SettingsError, default_of
@@ -30,15 +30,6 @@ _ONLY_IN_4 = {
     *("prob-detect-vs-time-clinical", "prob-detect-vs-time-dead", "appraisal-applies-to-dead-units"),
     *("full-table-writer", "state-table-writer", "exposures-table-writer", "apparent-events-table-writer"),
 }
-
-
-@frozen
-class Translation:
-    scenario: Scenario
-    requests: Requests
-    warnings: list[str]  # about the file, with a guess at its version first
-    engine_settings: list[str]  # what was chosen to reproduce the engine, and how to undo it
-    causes: dict[str, list[str]]  # the column suffixes that the file's blocks give rise to
 
 
 def load_xml(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from job_helpers import MISHAP, TANKER, contents, plugin
+from job_helpers import TANKER, contents, plugin
 
 from naadsm_des import open_results
 from naadsm_des.cli import main
@@ -46,17 +46,6 @@ def test_without_out_or_seed_both_are_chosen_and_shown(capsys):
     assert contents(Path("ten-units-results")) == first
     assert open_results("ten-units-results-2").seed != open_results("ten-units-results").seed
     assert not Path("ten-units-results-2/report.html").exists()
-
-
-def test_without_out_the_same_command_resumes(tmp_path, orders, simulated):
-    plugin(tmp_path, MISHAP)
-    orders.write_text("interrupt")
-    again = "run ten-units --runs 4 --plugin plugin.py --set processes.mishap.orders=orders.txt"
-    again += " --set processes.mishap.in_run=3"
-    assert command(again) == 130
-    orders.unlink()
-    assert command(again) == 0
-    assert simulated == [1, 2, 3, 3, 4]
 
 
 def test_a_terminal_gets_a_progress_bar(monkeypatch):
