@@ -37,7 +37,7 @@ def fill(stores: Sequence[Store], count: int, workers: Workers) -> None:
                 task, batch = under_way.pop(future), future.result()
                 if batch.runs:
                     stores[task.strategy].add(batch.runs, batch.packed)
-                    sizes[task.strategy] = len(batch.runs) * (2 if batch.runs == task.runs else 1)
+                    sizes[task.strategy] = _next_size(task, batch)
                 if rest := task.runs[len(batch.runs) :]:
                     heapq.heappush(gaps, (rest.start, task.strategy, rest.stop))
                 left, done, busy_seconds = left - len(batch.runs), done + len(batch.runs), busy_seconds + batch.seconds
@@ -45,6 +45,13 @@ def fill(stores: Sequence[Store], count: int, workers: Workers) -> None:
                 errors += [batch.error] if batch.error else []
             if errors:
                 raise errors[0]
+
+
+def _next_size(task: Task, batch: Batch) -> int:
+    """As many runs as would have filled the task's time, since every batch has a cost of its own."""
+    if batch.runs != task.runs:
+        return len(batch.runs)
+    return math.ceil(len(batch.runs) * task.seconds / max(batch.seconds, 1e-3))
 
 
 @contextmanager

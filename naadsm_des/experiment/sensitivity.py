@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from importlib.metadata import version
+from itertools import groupby
 from typing import Any, Literal
 
 import numpy as np
@@ -14,9 +15,10 @@ from naadsm_des.experiment.running import as_scenario
 from naadsm_des.experiment.stopping import check_before_running
 from naadsm_des.experiment.variants import changed
 from naadsm_des.experiment.work import Work
+from naadsm_des.results.causes import CAUSE_TABLES, totals_by_cause
 from naadsm_des.results.identity import digest, scenario_digests
 from naadsm_des.results.indices import Method, SensitivityResults, method_named
-from naadsm_des.results.results import Results, shares
+from naadsm_des.results.results import Results
 from naadsm_des.scenario.binding import Binder, Slot
 from naadsm_des.scenario.loading import Source
 from naadsm_des.scenario.scenario import Outbreak, Scenario
@@ -142,21 +144,30 @@ class Sweep(Work):
     parts: Sequence[str] = field(kw_only=True)  # outcomes by cause or measure
     _latest: dict[int, Scenario] = field(factory=dict, init=False)
 
-    def tabulate(self, strategy: int, run: int) -> Mapping[str, pa.Table]:
+    def simulate(self, strategy: int, run: int) -> Outbreak:
         point, values, number = self._locate(run)
         if point not in self._latest:
-            self._latest.clear()
+            if self._latest:
+                self._latest.popitem()[1].kept.clear()  # its outbreaks would hold on to that
             self._latest[point] = self.scenarios[0].changed(values)
-        outbreak = self._latest[point].simulate(self.seed, number)
-        table = tabulate([outbreak], ["runs"])["runs"]
-        for part, total in self._totals(outbreak).items():
-            table = table.append_column(part, [[total]])
-        columns = {"point": [point + 1], **{key: [value] for key, value in values.items()}}
-        return {"runs": pa.table({**columns, **dict(zip(table.column_names, table.columns, strict=True))})}
+        return self._latest[point].simulate(self.seed, number)
 
-    def _totals(self, outbreak: Outbreak) -> dict[str, float]:
-        tables = list(shares(lambda name, *_: [outbreak.table(name)])) if self.parts else []
-        return {part: float(sum(rows.value[rows.outcome == part].sum() for rows in tables)) for part in self.parts}
+    def tabulate(self, runs: range, outbreaks: Sequence[Outbreak]) -> Mapping[str, pa.Table]:
+        by_point = groupby(zip(runs, outbreaks, strict=True), lambda pair: self._locate(pair[0])[:2])
+        tables = [self._rows(*where, [outbreak for _, outbreak in pairs]) for where, pairs in by_point]
+        return {"runs": pa.concat_tables(tables)}
+
+    def _rows(self, point: int, values: dict[str, float], outbreaks: list[Outbreak]) -> pa.Table:
+        tables, count = tabulate(outbreaks, ["runs", *(CAUSE_TABLES if self.parts else ())]), len(outbreaks)
+        numbers = range(outbreaks[0].run, outbreaks[-1].run + 1)
+        totals = totals_by_cause(lambda name, _: [tables[name]], numbers) if self.parts else {}
+        return pa.table(
+            {
+                **{key: [value] * count for key, value in {"point": point + 1, **values}.items()},
+                **dict(zip(tables["runs"].column_names, tables["runs"].columns, strict=True)),
+                **{part: totals.get(part, np.zeros(count)) for part in self.parts},
+            }
+        )
 
     def label(self, strategy: int, run: int) -> str:
         return "with " + "".join(f"{key}={value}, " for key, value in self._locate(run)[1].items())

@@ -14,17 +14,17 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 import pyarrow as pa
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from naadsm_des.errors import InputError, ProcessError
 from naadsm_des.results.plugin_code import PluginCode
 from naadsm_des.results.store import pack
 from naadsm_des.scenario.plugins import WithCode
-from naadsm_des.scenario.scenario import Scenario
+from naadsm_des.scenario.scenario import Outbreak, Scenario
 from naadsm_des.tables.tables import tabulate
 from naadsm_des.version import VERSION
 
-MOST_BYTES_PER_BATCH = 16 * 2**20
+MOST_ROWS_PER_BATCH = 400_000  # of events and days, which bounds a worker's memory
 WARM_SCENARIOS = 8  # how many keep what their processes built once
 
 
@@ -58,32 +58,50 @@ class Work:
     package_version: str = VERSION
     _warm: dict[int, Scenario] = field(factory=dict, init=False)
 
-    def tabulate(self, strategy: int, run: int) -> Mapping[str, pa.Table]:
-        return tabulate([self.scenarios[strategy].simulate(self.seed, run)], self.tables)
+    def simulate(self, strategy: int, run: int) -> Outbreak:
+        return self.scenarios[strategy].simulate(self.seed, run)
+
+    def tabulate(self, runs: range, outbreaks: Sequence[Outbreak]) -> Mapping[str, pa.Table]:
+        return tabulate(outbreaks, self.tables)
 
     def label(self, strategy: int, run: int) -> str:
         return self.labels[strategy]
 
     def do(self, task: Task) -> Batch:
         self._keep_warm(task.strategy)
-        done, size, start = [], 0, time.perf_counter()
-        failure: BaseException | None = None
+        start = time.perf_counter()
+        outbreaks, failure = self._outbreaks(task, deadline=start + task.seconds)
+        runs, packed = task.runs[: len(outbreaks)], b""
+        try:
+            packed = pack(self.tabulate(runs, outbreaks)) if runs else b""
+        except Exception as error:
+            if len(runs) > 1:  # narrow it down to the run that is to blame
+                outbreaks.clear()
+                return self.do(evolve(task, runs=runs[: len(runs) // 2]))
+            runs, failure = runs[:0], self._blamed(task.strategy, runs[0], error)
+        return Batch(runs, packed, time.perf_counter() - start, failure)
+
+    def _outbreaks(self, task: Task, deadline: float) -> tuple[list[Outbreak], BaseException | None]:
+        outbreaks: list[Outbreak] = []
+        rows = 0
         for run in task.runs:
             try:
-                done.append(self.tabulate(task.strategy, run))
+                outbreaks.append(self.simulate(task.strategy, run))
             except KeyboardInterrupt as interrupt:
-                failure = interrupt
-                break
+                return outbreaks, interrupt
             except (Exception, SystemExit) as error:
-                known = isinstance(error, ProcessError | InputError)
-                message = str(error) if known else f"run {run}: {type(error).__name__}: {error}"
-                failure = ProcessError(self.label(task.strategy, run) + message)
-                failure.__cause__ = error.__cause__ if known else error
+                return outbreaks, self._blamed(task.strategy, run, error)
+            rows += _rows_of(outbreaks[-1])
+            if time.perf_counter() > deadline or rows > MOST_ROWS_PER_BATCH:
                 break
-            size += sum(table.nbytes for table in done[-1].values())
-            if time.perf_counter() - start > task.seconds or size > MOST_BYTES_PER_BATCH:
-                break
-        return Batch(task.runs[: len(done)], pack(done) if done else b"", time.perf_counter() - start, failure)
+        return outbreaks, None
+
+    def _blamed(self, strategy: int, run: int, error: BaseException) -> ProcessError:
+        known = isinstance(error, ProcessError | InputError)
+        message = str(error) if known else f"run {run}: {type(error).__name__}: {error}"
+        failure = ProcessError(self.label(strategy, run) + message)
+        failure.__cause__ = error.__cause__ if known else error
+        return failure
 
     def do_remotely(self, task: Task) -> Batch:
         if self.package_version != VERSION:
@@ -124,6 +142,11 @@ class Work:
         self._warm[strategy] = self._warm.pop(strategy, self.scenarios[strategy])
         if len(self._warm) > WARM_SCENARIOS:
             self._warm.pop(next(iter(self._warm))).kept.clear()
+
+
+def _rows_of(outbreak: Outbreak) -> int:
+    per_day = len(outbreak.scenario.population.types) * len(outbreak.scenario.zones)
+    return sum(map(len, outbreak.log.values())) + outbreak.last_day * per_day
 
 
 _originals: WeakValueDictionary[bytes, Work] = WeakValueDictionary()

@@ -77,9 +77,8 @@ def write_csv(path: Path, frames: Iterable[pd.DataFrame]) -> None:
     with replacing(path) as file:
         for number, frame in enumerate(frames):
             harmless = frame.rename(columns=_harmless)
-            for name, column in harmless.items():
-                if not pd.api.types.is_numeric_dtype(column):
-                    harmless[name] = column.map(_harmless)
+            for name in harmless.select_dtypes(exclude=["number", "bool"]):
+                harmless[name] = harmless[name].map(_harmless)
             text = harmless.to_csv(index=False, header=number == 0, lineterminator="\n", float_format="%.15g")
             file.write(text.encode())
 

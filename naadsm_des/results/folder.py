@@ -92,11 +92,12 @@ def numbered_folder(stem: Path, wanted: Manifest, any_seed: bool) -> Path:
 def _differences(held: Manifest, wanted: Manifest, any_seed: bool) -> list[str]:
     if held.kind != wanted.kind:
         return ["those of another kind of job"]
+    if held.package_version != wanted.package_version:  # whose fingerprints need not be comparable either
+        return [f"made by version {held.package_version}, whose runs may differ from those of {wanted.package_version}"]
     changed = [part for part, value in wanted.identity.items() if held.identity.get(part) != value]
     differences = {
         f"not the same {', '.join(changed)}": changed,
         f"made with seed {held.seed}": held.seed != wanted.seed and not any_seed,
-        f"made by version {held.package_version}": held.package_version != wanted.package_version,
         f"made {'with' if 'events' in held.tables else 'without'} --events": held.tables != wanted.tables,
     }
     return [difference for difference, applies in differences.items() if applies]

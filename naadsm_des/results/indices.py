@@ -29,7 +29,9 @@ class Morris:
     def sample(self, parameters: int, samples: int, seed: int) -> np.ndarray:
         from SALib.sample import morris
 
-        return morris.sample(_problem(parameters), samples, seed=seed + 1)  # SALib takes 0 for no seed
+        # SALib 1.5.0 takes 0 for no seed, and a large one only in 32-bit parts, which later versions join again.
+        high, low = divmod(seed + 1, 2**32)
+        return morris.sample(_problem(parameters), samples, seed=[low, high] if high else low)
 
     def analyse(self, points: np.ndarray, means: np.ndarray) -> Any:
         from SALib.analyze import morris

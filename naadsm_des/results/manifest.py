@@ -33,7 +33,7 @@ class Manifest:
     design: dict[str, Any] = attrs.Factory(dict)  # of an experiment or a sensitivity analysis
 
     def write(self, folder: Path) -> None:
-        write_json(folder / MANIFEST, attrs.asdict(self))
+        write_json(folder / MANIFEST, attrs.asdict(self, recurse=False))
 
     def store(self, folder: Path) -> Store:
         return Store(folder, self.tables, digest([sorted(self.identity.items()), self.seed]))

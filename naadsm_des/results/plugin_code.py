@@ -7,17 +7,20 @@ import sysconfig
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType, NoneType
 from typing import Any
 
 import attrs
 import numpy as np
 import pandas as pd
 
+from naadsm_des.parameters.charts import Chart
 from naadsm_des.parameters.declaring import Rule
+from naadsm_des.parameters.distributions import Distribution
 from naadsm_des.scenario.scenario import Scenario
 
 _DEEPEST = 60
+_WITHOUT_RULES = (int, float, str, NoneType, Chart, Distribution)  # nearly all values
 
 
 def plugins_of(scenario: Scenario) -> dict[str, Any]:
@@ -38,7 +41,8 @@ def _rules(value: Any) -> Iterator[Any]:
         value = [getattr(value, field.name, None) for field in attrs.fields(type(value)) if field.init]
     if isinstance(value, Mapping | list | tuple | set | frozenset):
         for item in value.values() if isinstance(value, Mapping) else value:
-            yield from _rules(item)
+            if not isinstance(item, _WITHOUT_RULES):
+                yield from _rules(item)
 
 
 def _is_local(name: str) -> bool:

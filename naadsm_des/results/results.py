@@ -7,13 +7,14 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+import attrs
 import pandas as pd
 import pyarrow as pa
 
-from naadsm_des.core.events import INITIAL
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.population.population import Population
 from naadsm_des.results import statistics
+from naadsm_des.results.causes import totals_by_cause
 from naadsm_des.results.files import write_csv
 from naadsm_des.results.manifest import Manifest
 from naadsm_des.results.plugin_code import plugins_of
@@ -22,25 +23,16 @@ from naadsm_des.scenario.binding import SettingsError
 from naadsm_des.scenario.loading import load_yaml, locate
 from naadsm_des.scenario.scenario import Outbreak, Scenario
 from naadsm_des.tables.tables import TABLES, tabulate
+from naadsm_des.version import VERSION
 
-_SPLIT_BY_CAUSE = {
-    "infection": "units_infected",
-    "detection": "units_detected",
-    "destruction": "units_destroyed",
-    "vaccination": "units_vaccinated",
-}
-
-
-def shares(batches: Callable[..., Iterable[pd.DataFrame]]) -> Iterator[pd.DataFrame]:
-    """Rows that each add a `value` to a `run`'s `outcome` by cause or measure. `batches` is as for `Results`."""
-    for rows in batches("counts", ["run", "event", "cause", "detail", "units"]):
-        rows = rows[rows.event.isin(_SPLIT_BY_CAUSE) & (rows.cause != INITIAL) & (rows.detail != "repeat")]
-        if len(rows):
-            yield rows.assign(outcome=rows.event.map(_SPLIT_BY_CAUSE) + "." + rows.cause, value=rows.units)
-    for rows in batches("costs"):
-        yield rows.assign(outcome="total_cost." + rows.kind, value=rows.amount)
-    for rows in batches("measures"):
-        yield rows.assign(outcome="measure." + rows.measure)
+_CHANGED = (
+    "Use the scenario and plug-ins unchanged. A process must draw only from `sim.random`, and keep nothing from one "
+    "run to the next."
+)
+_CORRECTED = (
+    "It was made by naadsm-des {0}, and a wrong result may have been corrected since. Run the scenario again for "
+    "today's results, or replay it with version {0} and the same plug-ins."
+)
 
 
 class Results:
@@ -89,17 +81,20 @@ class Results:
         return self._scenario
 
     def replay(self, run: int) -> Outbreak:
-        """Simulate one run again, with every event. It is checked against its stored row of `runs`."""
+        """Simulate one run again to its last day, with every event. It is checked against its row of `runs`."""
         if not isinstance(run, Integral) or not 1 <= run <= len(self):
             raise InputError(f"there is no run {run}: these results hold runs 1 to {len(self)}")
-        outbreak = self.scenario.simulate(self.seed, int(run))
-        (again,), (stored,) = tabulate([outbreak], ["runs"])["runs"].to_pylist(), self._rows[run - 1 : run].to_pylist()
+        (stored,) = self._rows[run - 1 : run].to_pylist()
+        outbreak = self.scenario._simulate_until(stored["last_day"], self.seed, int(run))
+        made_by = self._manifest.package_version
+        if made_by != VERSION and outbreak.ending == "day_limit":  # that version may have ended the run sooner
+            outbreak = attrs.evolve(outbreak, ending=stored["ending"])
+        (again,) = tabulate([outbreak], ["runs"])["runs"].to_pylist()
         for column, value in stored.items():
-            if again[column] != value and not (isinstance(value, float) and math.isclose(again[column], value)):
+            if not _agree(again[column], value):
                 raise InputError(
-                    f"run {run} does not replay as it was stored: {column} is {again[column]}, not {value}. Use the "
-                    f"scenario and plug-ins unchanged, with naadsm-des {self._manifest.package_version}. A process "
-                    "must draw only from `sim.random`, and keep nothing from one run to the next."
+                    f"run {run} does not replay as it was stored: {column} is {again[column]}, not {value}. "
+                    + (_CHANGED if made_by == VERSION else _CORRECTED.format(made_by))
                 )
         return outbreak
 
@@ -147,11 +142,8 @@ class Results:
     def _outcomes(self) -> pd.DataFrame:
         """`runs`, indexed by run, with a further column for each cause and measure."""
         runs = self._table("runs").set_index("run")
-        parts = (part for part in shares(self.batches) if len(part))
-        totals = [part.groupby(["run", "outcome"])["value"].sum().unstack() for part in parts]
-        if not totals:
-            return runs
-        return runs.join(pd.concat(totals).groupby("run").sum().reindex(runs.index, fill_value=0).sort_index(axis=1))
+        totals = totals_by_cause(self._store.read, range(1, len(runs) + 1))
+        return runs.join(pd.DataFrame(totals, runs.index)) if totals else runs
 
     def _values(self, outcome: str) -> pd.Series:
         """By run. A cause or a measure that never came up is 0."""
@@ -171,3 +163,8 @@ class Results:
         if not set(needed) <= set(plugins_of(scenario)):  # one that replaces a built-in process
             raise InputError(remedy)
         return scenario
+
+
+def _agree(one: Any, other: Any) -> bool:
+    """Costs that are summed in another order may differ in the last digit."""
+    return math.isclose(one, other) if isinstance(one, float) and isinstance(other, float) else one == other

@@ -19,16 +19,16 @@ import pyarrow.parquet as pq
 from naadsm_des.results.files import read_json, reading, reading_parquet, replacing, write_json
 
 ROWS_PER_GROUP = 100_000
+_WITHOUT_THREADS = pa.ipc.IpcReadOptions(use_threads=False)
 
 
-def pack(runs: Sequence[Mapping[str, pa.Table]]) -> bytes:
-    """Consecutive runs' tables as the content of one batch file."""
-    options = pa.ipc.IpcWriteOptions(compression="zstd", use_threads=False)
+def pack(tables: Mapping[str, pa.Table]) -> bytes:
+    """The tables of consecutive runs as the content of one batch file."""
+    options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-        for name in runs[0]:
-            table = pa.concat_tables([tables[name] for tables in runs]).combine_chunks()
+        for name, table in tables.items():
             with pa.ipc.new_stream(sink := pa.BufferOutputStream(), table.schema, options=options) as writer:
-                writer.write_table(table)
+                writer.write_table(table.combine_chunks())
             archive.writestr(name, sink.getvalue().to_pybytes())
     return content.getvalue()
 
@@ -85,7 +85,7 @@ class Store:
         rows = 0
         for runs in self._following():
             with reading(path := self._batch_file(runs)), zipfile.ZipFile(path) as archive:
-                table = pa.ipc.open_stream(archive.read(name)).read_all()
+                table = pa.ipc.open_stream(archive.read(name), options=_WITHOUT_THREADS).read_all()
             parts.append(table if columns is None else table.select(columns))
             if (rows := rows + len(table)) >= ROWS_PER_GROUP:
                 yield pa.concat_tables(parts)
@@ -135,7 +135,10 @@ class Store:
         parts, rows = self.read(name), 0
         first = next(parts)
         schema = first.schema.with_metadata(self._stamp)
-        with replacing(self._table_file(name)) as file, pq.ParquetWriter(file, schema) as writer:
+        with (
+            replacing(self._table_file(name)) as file,
+            pq.ParquetWriter(file, schema, write_statistics=["run"]) as writer,  # groups of rows differ only by run
+        ):
             for part in filter(len, chain([first], parts)):
                 writer.write_table(part, row_group_size=len(part))
                 rows += len(part)

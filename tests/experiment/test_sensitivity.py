@@ -1,5 +1,7 @@
 """A process that charges a known function of its parameters has indices that can be worked out."""
 
+from importlib.metadata import version
+
 import pytest
 from attrs import frozen
 from matplotlib.figure import Figure
@@ -9,6 +11,7 @@ from report_examples import figure_texts, page_text
 from naadsm_des import InputError, Process, ProcessError, open_results, report, sensitivity
 from naadsm_des.cli import main
 from naadsm_des.report import findings
+from naadsm_des.results.indices import Morris
 from naadsm_des.testing import Unit, tiny_scenario
 
 pytest.importorskip("SALib")
@@ -50,6 +53,17 @@ def test_morris_gives_the_effect_of_the_whole_range_for_whole_numbers_too(high):
     table = analysed({"whole": (0, high), "b": (0, 10)}, samples=3).indices
     assert list(table.mu) == pytest.approx([-20, high])
     assert list(table.sigma) == pytest.approx([0, 0], abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", [0, 2**32 - 2, 2**32 - 1, 2**32, 10**15])
+def test_morris_takes_any_seed_and_keeps_the_points_of_those_that_salib_takes(seed):
+    from SALib.sample import morris
+
+    points = Morris().sample(2, 8, seed)
+    assert (points != Morris().sample(2, 8, seed + 2**32)).any()
+    if seed + 1 < 2**32 or version("SALib") != "1.5.0":
+        problem = {"num_vars": 2, "names": ["a", "b"], "bounds": [[0, 1]] * 2}
+        assert (points == morris.sample(problem, 8, seed=seed + 1)).all()
 
 
 def test_outcomes_by_cause_and_measure():

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pytest
 from job_helpers import TANKER, assert_same, plugin
 
-from naadsm_des import Experiment, InputError, ProcessError, load, run
+from naadsm_des import Experiment, InputError, ProcessError, load, open_results, run
 from naadsm_des.experiment import pool, work, workers
 
 
@@ -36,6 +36,27 @@ def test_an_error_names_strategy_run_day_and_process(scenario, orders, threads):
     message = r"strategy 'faulty', run 12, day 3, process 'mishap': ValueError: out of order \(.*plugin.py, line"
     with ThreadPoolExecutor(2) as executor, pytest.raises(ProcessError, match=message):
         experiment.run(14, seed=1, jobs=threads or 1, executor=executor if threads else None)
+
+
+def test_a_run_that_cannot_be_tabulated_is_named_and_those_before_it_are_kept(tmp_path, monkeypatch):
+    tabulate = work.tabulate
+
+    def failing(outbreaks, names):
+        if any(outbreak.run == 6 for outbreak in outbreaks):
+            raise OverflowError("too large")
+        return tabulate(outbreaks, names)
+
+    monkeypatch.setattr(work, "tabulate", failing)
+    with pytest.raises(ProcessError, match="^run 6: OverflowError: too large"):
+        run("ten-units", 8, seed=1, jobs=1, out=tmp_path)
+    assert len(open_results(tmp_path)) == 5
+
+
+def test_a_task_holds_only_so_many_events(monkeypatch):
+    whole, task = work.Work([load("ten-units")], [""], 1, ["runs"]), work.Task(0, range(1, 6), 3600)
+    assert whole.do(task).runs == range(1, 6)
+    monkeypatch.setattr(work, "MOST_ROWS_PER_BATCH", 1)
+    assert whole.do(task).runs == range(1, 2)
 
 
 def test_an_executors_workers_get_the_population_once_each(scenario):

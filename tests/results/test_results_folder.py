@@ -10,11 +10,14 @@ from pathlib import Path
 import attrs
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
-from job_helpers import TABLES, TANKER, assert_same, plugin
+from job_helpers import TABLES, TANKER, assert_same, contents, plugin
 from pandas.testing import assert_frame_equal
 
 from naadsm_des import Experiment, InputError, State, load, load_population, open_results, run
+from naadsm_des.cli import main
 from naadsm_des.results.inputs import store_population, stored_population
 from naadsm_des.testing import Unit, tiny_scenario
 
@@ -170,6 +173,44 @@ def test_results_without_a_folder_leave_nothing_behind(tmp_path, monkeypatch):
     del results
     gc.collect()
     assert not list(tmp_path.iterdir())
+
+
+def as_if_by_the_first_release(folder, **columns):
+    manifest = json.loads((folder / "results.json").read_text())
+    (folder / "results.json").write_text(json.dumps({**manifest, "package_version": "0.1.0"}))
+    runs = pq.ParquetFile(pa.BufferReader((folder / "tables/runs.parquet").read_bytes())).read()
+    for name, value in columns.items():
+        runs = runs.set_column(runs.column_names.index(name), name, [[value] * len(runs)])
+    pq.write_table(runs, folder / "tables/runs.parquet")
+
+
+def test_a_replay_stops_on_its_stored_last_day(made, copy):
+    assert set(made.runs.ending) == {"day_limit"}
+    file = copy / "scenario.yaml"
+    file.write_text(file.read_text(encoding="utf-8").replace("\ndays: 30", "\ndays: 40"), encoding="utf-8")
+    as_if_by_the_first_release(copy, ending="outbreak_end")
+    outbreak = open_results(copy).replay(2)
+    assert (outbreak.last_day, outbreak.ending, outbreak.scenario.days) == (30, "outbreak_end", 40)
+    assert_frame_equal(outbreak.table("events"), made.replay(2).table("events"))
+
+
+def test_a_corrected_result_is_explained_and_the_report_does_without_its_replay(tmp_path, capsys):
+    run("ten-units", 2, seed=1, out=tmp_path)
+    as_if_by_the_first_release(tmp_path, total_cost=12345.0)
+    with pytest.raises(InputError, match="total_cost is .*, not 12345.0.*0.1.0, and a wrong result may have been corr"):
+        open_results(tmp_path).replay(1)
+    assert main(["report", str(tmp_path)]) == 0
+    assert "may have been corrected" in capsys.readouterr().err
+    assert "may have been corrected" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_folder_of_the_first_release_replays_but_is_never_extended(tmp_path):
+    folder = shutil.copytree(HERE / "format-1", tmp_path / "old")
+    before, results = contents(folder), open_results(folder)
+    assert results["rings"].events.groupby("run").size().index.tolist() == [1, 2]
+    with pytest.raises(InputError, match="made by version 0.1.0, whose runs may differ.*Choose another folder"):
+        Experiment(folder, {name: results[name].scenario for name in results}).run(3, out=folder)
+    assert contents(folder) == before
 
 
 def test_format_1_still_opens():

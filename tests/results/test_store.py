@@ -12,7 +12,7 @@ def rows(run):
 
 
 def add(folder, runs):
-    tables = [{"t": pa.table({"run": pa.array(rows(run), pa.int32())})} for run in runs]
+    tables = {"t": pa.table({"run": pa.array([row for run in runs for row in rows(run)], pa.int32())})}
     Store(folder, ["t"], "stamp").add(runs, pack(tables))
 
 

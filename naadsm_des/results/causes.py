@@ -1,0 +1,45 @@
+"""Each run's outcomes by route, means, reason, kind of cost and measure, such as `units_infected.ROUTE`."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from naadsm_des.core.events import INITIAL
+
+CAUSE_TABLES = ("counts", "costs", "measures")
+_OF_EVENTS = {
+    "infection": "units_infected",
+    "detection": "units_detected",
+    "destruction": "units_destroyed",
+    "vaccination": "units_vaccinated",
+}
+Reader = Callable[[str, list[str]], Iterable[pa.Table]]  # at least these columns of a table, in parts
+
+
+def totals_by_cause(read: Reader, runs: range) -> dict[str, np.ndarray]:
+    """A total for each of the `runs` that the tables hold, for every outcome that came up."""
+    totals: defaultdict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(runs)))
+    for outcome, run, cause, value in _shares(read):
+        causes = cause.combine_chunks().dictionary_encode()
+        codes, positions, values = causes.indices.fill_null(-1).to_numpy(), run.to_numpy() - runs[0], value.to_numpy()
+        for code, name in enumerate(causes.dictionary.to_pylist()):
+            rows = (codes == code) & ~np.isnan(values)
+            totals[f"{outcome}.{name}"] += np.bincount(positions[rows], values[rows], len(runs))
+    return dict(sorted(totals.items()))
+
+
+def _shares(read: Reader) -> Iterator[tuple[str, pa.ChunkedArray, pa.ChunkedArray, pa.ChunkedArray]]:
+    for counts in read("counts", ["run", "event", "cause", "detail", "units"]):
+        is_new = pc.and_(
+            pc.not_equal(counts["cause"], INITIAL), pc.not_equal(counts["detail"], "repeat").fill_null(True)
+        )
+        for event, outcome in _OF_EVENTS.items():
+            rows = counts.filter(pc.and_(is_new, pc.equal(counts["event"], event)))
+            yield outcome, rows["run"], rows["cause"], rows["units"]
+    for rows in read("costs", ["run", "kind", "amount"]):
+        yield "total_cost", rows["run"], rows["kind"], rows["amount"]
+    for rows in read("measures", ["run", "measure", "value"]):
+        yield "measure", rows["run"], rows["measure"], rows["value"]
