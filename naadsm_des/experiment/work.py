@@ -16,6 +16,7 @@ from weakref import WeakValueDictionary
 import pyarrow as pa
 from attrs import evolve, field, frozen
 
+from naadsm_des.core.simulation import collector_paused
 from naadsm_des.errors import InputError, ProcessError
 from naadsm_des.results.plugin_code import PluginCode
 from naadsm_des.results.store import pack
@@ -67,6 +68,7 @@ class Work:
     def label(self, strategy: int, run: int) -> str:
         return self.labels[strategy]
 
+    @collector_paused()
     def do(self, task: Task) -> Batch:
         self._keep_warm(task.strategy)
         start = time.perf_counter()
