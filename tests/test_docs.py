@@ -1,4 +1,4 @@
-"""Runs the examples in README.md and docs/*.md: in order per page, in one namespace, in an empty folder.
+"""Runs the examples in README.md and docs/: in order per page, in one namespace, in an empty folder.
 
     ```python                   is run
     ```text                     directly after such a block, is compared with what that printed
@@ -66,6 +66,30 @@ def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path):
     outcome = check(page, tmp_path)
     if outcome.returncode:
         pytest.fail(outcome.stderr, pytrace=False)
+
+
+def prose(page):
+    return FENCE.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", prose(page))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    broken = []
+    for page in [*PAGES, *(ROOT / "notebooks").glob("*.md"), *(ROOT / "notebooks").glob("*.ipynb")]:
+        for link in re.findall(r"\]\((?!\w+:)([^\s)]+)\)", re.sub(r"`[^`\n]*`", "", prose(page))):
+            name, _, anchor = link.partition("#")
+            target = page.parent / name if name else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.relative_to(ROOT)}: {link}")
+    assert broken == []
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if page.relative_to(ROOT).as_posix() not in prose(PAGES[0])] == []
 
 
 @pytest.mark.parametrize(

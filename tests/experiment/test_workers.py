@@ -96,6 +96,13 @@ def test_a_process_pool_that_spawns(scenario):
         assert_same(run(scenario, 40, seed=3, executor=executor), run(scenario, 40, seed=3, jobs=1))
 
 
+@pytest.mark.slow
+def test_workers_start_from_inside_a_pool_of_the_users():
+    script = "len(__import__('naadsm_des').run('ten-units', 4, seed=1, jobs=2))"
+    with multiprocessing.get_context("spawn").Pool(1) as own:
+        assert own.apply(eval, [script]) == 4
+
+
 def test_a_script_without_a_main_guard_sends_its_own_process(tmp_path):
     script = """
 from naadsm_des import load, run
