@@ -28,7 +28,7 @@ Every key of a scenario file. A parameter without a default must be given. "Vers
 | by zone | one value for all zones but the background, or `{Protection: 2, Surveillance: 1}` |
 | chart | a number, or `[[x, y], ...]`: straight lines between the points, level beyond the ends |
 | distribution | a number, or `{distribution: gamma, shape: 4, scale: 1}`: see [Distributions](#distributions) |
-| table | the name of a CSV, TSV, xlsx or Parquet file, relative to the scenario file |
+| table | the name of a [table file](tables.md), relative to the scenario file |
 | trigger, queue order | `name`, `{name: value of its first parameter}` or `{name: {parameter: value, ...}}` |
 
 The limits in brackets hold for every number in a value, and for the y values of a chart.

@@ -55,6 +55,7 @@ if TYPE_CHECKING:
         param,
     )
     from naadsm_des.parameters.distributions import Distribution
+    from naadsm_des.parameters.tables import TableOptions
     from naadsm_des.population.loading import load_population
     from naadsm_des.population.states import Course, Start, State
     from naadsm_des.results.comparison import ExperimentResults
@@ -84,6 +85,7 @@ _NAMES = {
     "errors": "InputError ProcessError suggestion",
     "parameters.charts": "Chart",
     "parameters.distributions": "Distribution",
+    "parameters.tables": "TableOptions",
     "loading": "load",
     "population.loading": "load_population",
     "parameters.declaring": "ByName ByPair ByType ByZone ProductionType QueueOrder Trigger Zone param",

@@ -66,7 +66,9 @@ def read(folder, content, name="units.csv", **options):
 
 def contents(population):
     """All but the warnings, as plain values. Other columns are shown with `repr`, so that NaN equals NaN."""
-    values = attrs.asdict(population, recurse=False, filter=lambda field, _: field.name != "warnings")
+    values = attrs.asdict(
+        population, recurse=False, filter=lambda field, _: field.name not in ("warnings", "rival_ids")
+    )
     values["columns"] = {
         name: (column.dtype.kind, repr(column.tolist())) for name, column in population.columns.items()
     }

@@ -1,207 +1,228 @@
-"""A table's cells, and how to read them as text, numbers and dates."""
+"""A table as a process sees it: columns found by their meaning, and read as text, numbers, days or units."""
 
-import csv
-import re
-import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from itertools import chain
+from datetime import date
 from math import nan
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.files import cells
+from naadsm_des.files.dates import read_dates
+from naadsm_des.files.headings import commonly_meaning, squeezed
 from naadsm_des.files.problems import Problems, quoted
+from naadsm_des.files.register import SEVERAL, UNKNOWN, Register
+from naadsm_des.files.sheet import Sheet
 
-MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 10_000_000, 1000, 200_000_000
-_PLAIN = re.compile(r"[-+0-9.eE\0]*")
-_OTHER_MARK = {".": ",", ",": "."}
-
-
-def squeezed(heading: str) -> str:
-    """Without case, accents, spaces and punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", heading).casefold()))
+_LARGEST_DAY = 10**12
+_SERIALS, _SERIAL_ZERO = (36_500, 80_000), np.datetime64("1899-12-30")  # the years 2000 to 2118 in a spreadsheet
 
 
-class Table:
-    """A file's cells, as trimmed text, by column heading."""
+class Table(Sheet):
+    """A file's cells, as trimmed text. Wherever a heading is asked for, any that `find` would take will do."""
 
-    def __init__(self, name: str, columns: Mapping[str, Sequence[str]] | None = None, *, row_noun: str = "line"):
-        self.name, self._row_noun = name, row_noun
-        self.warnings: list[str] = []
-        self._decimal_mark: str | None = "."  # None where the kind of file does not tell
-        # A string per batch of rows, with NULs between cells, takes a tenth of the memory of a string per cell.
-        self._columns: dict[str, list[str]] = {}
-        self._lines: list[Sequence[int]] = []
-        self._length = 0
-        if columns:
-            self._extend(columns, range(2, 2 + len(next(iter(columns.values())))))
-
-    @property
-    def headings(self) -> list[str]:
-        return list(self._columns)
-
-    def __len__(self) -> int:
-        return self._length
-
-    def __repr__(self) -> str:
-        return f"<Table {self.name}: {len(self):,} rows of {', '.join(self._columns)}>"
-
-    def place(self, row: int) -> str:
-        """Where a row, counted from 0, is in the file."""
-        for lines in self._lines:
-            if row < len(lines):
-                return f"{self.name}, {self._row_noun} {lines[row]}"
-            row -= len(lines)
-        return self.name
+    _named: Mapping[str, str | None] = {}  # the scenario's `columns`
+    _register: Register | None = None
+    _skips_unknown = False
+    _date_order: str | None = None
+    _read_with: tuple[str | None] | None = None  # the encoding that a scenario stated for the file
+    _views: Mapping[str, "Table"] = {}  # what `_as_asked` has made of it
 
     def find(self, *spellings: str) -> str | None:
-        """The heading that is the earliest of `spellings`, ignoring case, spaces and punctuation."""
-        for spelling in spellings:
-            if spelling in self._columns:
-                return spelling
-            if alike := [heading for heading in self._columns if squeezed(heading) == squeezed(spelling) != ""]:
-                return alike[0]
+        """The heading that `columns` gives to one of `spellings`, else the earliest of them, else a common one.
+
+        Case, accents, spaces and punctuation do not matter.
+        """
+        named = {squeezed(name): name for name, heading in self._named.items() if heading is not None}
+        absent = {squeezed(name) for name, heading in self._named.items() if heading is None}
+        wanted = [spelling for spelling in spellings if squeezed(spelling) not in absent]
+        for way in (lambda spelling: named.get(squeezed(spelling)), self._headed, self._commonly):
+            if heading := next(filter(None, map(way, wanted)), None):
+                return heading
         return None
 
     def text(self, heading: str) -> np.ndarray:
-        return np.fromiter(self._cells(heading), object, len(self))
+        return self._text(self._heading(heading))
 
     def numbers(self, heading: str) -> np.ndarray:
         """Floats, NaN for an empty cell. Anything else is an InputError that names the lines."""
         problems = Problems(self.place)
-        values = self._numbers(heading, problems)
+        values = self._numbers(self._heading(heading), problems)
         problems.refuse()
         return values
 
     def dates(self, heading: str) -> np.ndarray:
-        """`datetime64[D]`, NaT for an empty cell. 01/02/2024 is refused unless other rows show which is the month."""
-        distinct, codes = self._categories(heading)
-        blank = np.array([cell.lower() in cells.BLANKS for cell in distinct], bool)[codes]
-        day_first, month_first = (
-            np.array([cells.day(cell, order) for cell in distinct], "datetime64[D]")[codes] for order in (True, False)
+        """`datetime64[D]`, NaT for an empty cell. 01/02/2024 needs `date_order`, unless another row shows it."""
+        return self._dates(self._heading(heading), None)
+
+    def days(self, heading: str, start_date: str | date | None = None) -> np.ndarray:
+        """Whole numbers as floats, NaN for an empty cell. Cells may be days, or dates with `start_date` as day 1."""
+        first, heading = _first_day(start_date), self._heading(heading)
+        if self._holds_dates(heading):
+            if first is None:
+                raise InputError(f"{self.name}: {heading} holds dates, so give `start_date`, the date of day 1.")
+            dates = self._dates(heading, first)
+            return np.where(np.isnat(dates), nan, (dates - np.datetime64(first)).astype(np.int64) + 1)
+        days = self.numbers(heading)
+        given = days[~np.isnan(days)]
+        if first and len(given) and _SERIALS[0] < given.min() <= given.max() < _SERIALS[1]:
+            example = _SERIAL_ZERO + int(given[0])
+            self._warn(f"{self.name}: {heading} was read as a spreadsheet's dates, so {given[0]:.0f} is {example}.")
+            return np.floor(days) - (np.datetime64(first) - _SERIAL_ZERO).astype(np.int64) + 1
+        if squeezed(heading) == "day" and self._headed("month") and self._headed("year") and given.max(initial=0) <= 31:
+            if first:
+                return self._with_whole_dates().days(heading, first)
+            self._warn(
+                f"{self.name}: {heading} was read as the day of the run. To use month and year, give `start_date`."
+            )
+        wrong = (abs(days) >= _LARGEST_DAY) | (days > np.floor(days))
+        self._refuse(wrong, heading, "is not a whole number")
+        return days
+
+    def units(self, heading: str) -> np.ndarray:
+        """The position in the population of the unit with each row's id. An unknown id is an InputError."""
+        heading = self._heading(heading)
+        register, units = self._match(heading)
+
+        def describe(row: int) -> str:
+            id = self._cell(heading, row)
+            if units[row] == SEVERAL:
+                return (
+                    f"{heading} {quoted(id)} is a mixed farm. Write {' or '.join(map(quoted, register.parts_of(id)))}, "
+                    "or give each row's production type, with `columns: {production_type: HEADING}`."
+                )
+            remedy = "Correct it, or set `unknown_units: skip`."
+            if register.numbered:
+                remedy = "Its units are numbered by row: put `columns: {id: HEADING}` under `population:`."
+            elif alike := register.lookalike(id):
+                remedy = f"Did you mean {quoted(alike)}? {remedy}"
+            elif self._skips_unknown:
+                remedy = "It was not skipped, since no row at all would be left, or this is no usual column of ids."
+            return f"{heading} {f'{quoted(id)} is not an id in the population' if id else 'is empty'}. {remedy}"
+
+        Problems(self.place).at(np.flatnonzero(units < 0), describe).refuse()
+        return units
+
+    def of_units(self, *headings: str) -> "Table":
+        """With `unknown_units: skip`, only the rows whose ids under these headings are in the population.
+
+        A warning counts the others. This has already been done for `source` and `recipient`, or else for `unit`.
+        """
+        if not self._skips_unknown:
+            return self
+        unknown = {heading: self._match(heading)[1] == UNKNOWN for heading in map(self._heading, headings)}
+        skipped = np.any(list(unknown.values()), axis=0)
+        if not skipped.any() or any(rows.all() for rows in unknown.values()):  # those are ids of another kind
+            return self
+        ids = list(dict.fromkeys(id for heading, rows in unknown.items() for id in self._text(heading)[rows]))
+        self._warn(
+            f"{self.name}: rows about units outside the population were skipped: {skipped.sum():,} of {len(self):,}, "
+            f"such as {', '.join(map(quoted, ids[:3]))}."
         )
-        best, other = sorted((day_first, month_first), key=lambda days: np.isnat(days).sum())
-        wrong, cause = np.isnat(best) & ~blank, "is not a date, or not in the order of the other rows"
-        if not wrong.any() and np.array_equal(np.isnat(other), blank):
-            wrong, cause = (best != other) & ~blank, "could have the day or the month first"
+        assert self._register is not None
+        if mistyped := next((id for id in ids if self._register.lookalike(id)), None):
+            alike = self._register.lookalike(mistyped) or ""
+            self._warn(f"{self.name}: {quoted(mistyped)} was skipped. Is it the unit {quoted(alike)}?")
+        known = self._only(np.flatnonzero(~skipped))
+        known.warnings = self.warnings  # where the scenario looks for them
+        return known
+
+    def _as_asked(
+        self, register: Register, columns: Mapping[str, str | None], skips_unknown: bool, date_order: str | None
+    ) -> "Table":
+        """A copy for one parameter of a scenario, with the file's headings replaced by the names in `columns`."""
+        table = self._copy()
+        table._register, table._skips_unknown, table._date_order = register, skips_unknown, date_order
+        table._named, table._views = dict(columns), {}
+        taken = {name: self._given(name, wanted) for name, wanted in columns.items() if wanted is not None}
+        hidden = {*taken.values(), *(self._headed(name) for name in columns)}
+        table._columns = {name: self._columns[heading] for name, heading in taken.items()}
+        table._columns |= {heading: column for heading, column in self._columns.items() if heading not in hidden}
+        table._faults = {heading: fault for heading, fault in self._faults.items() if heading not in hidden}
+        about = table._id_headings()
+        for heading in about if register.numbered else ():
+            table._match(heading)  # for its warning, since a process may look ids up by itself
+        return table.of_units(*about) if about else table
+
+    def _commonly(self, name: str) -> str | None:
+        """None if several columns that differ are as likely."""
+        named = [heading for heading in self.headings if heading in self._named]
+        found = commonly_meaning(name, named) or commonly_meaning(name, self.headings)
+        return found[0] if found and all(self._columns[other] == self._columns[found[0]] for other in found) else None
+
+    def _given(self, name: str, wanted: str) -> str:
+        if (heading := self._headed(wanted)) is None:
+            hint = suggestion(wanted, self.headings)
+            raise InputError(
+                f"{self.name}: there is no column {quoted(wanted)}, which `columns` gives for {name}. {hint}"
+            )
+        self._check(heading, named=True)
+        return heading
+
+    def _id_headings(self) -> Sequence[str]:
+        if (source := self.find("source")) and (recipient := self.find("recipient")):
+            return source, recipient
+        found = [unit] if (unit := self.find("unit")) else commonly_meaning("unit", self.headings)
+        if found[1:]:  # such as a case's own id, and its farm's
+            return [max(found, key=lambda heading: np.count_nonzero(self._match(heading)[1] >= 0))]
+        return found
+
+    def _heading(self, wanted: str) -> str:
+        if (heading := self.find(wanted)) is None:
+            rivals = commonly_meaning(wanted, self.headings)
+            fault = f"there is no column {quoted(wanted)}. {suggestion(wanted, self.headings)}"
+            if rivals[1:]:
+                fault = f"{' and '.join(map(quoted, rivals))} could each be {wanted}."
+            remedy = f"Say which it is with `columns: {{{wanted}: HEADING}}`."
+            raise InputError(f"{self.name}: {fault} {remedy}\n{self._headless}".strip())
+        self._check(heading, named=heading in self._named)
+        return heading
+
+    def _match(self, heading: str) -> tuple[Register, np.ndarray]:
+        if (register := self._register) is None:
+            raise InputError(f"{self.name}: only a table that is a parameter in a scenario knows the population.")
+        ids, codes = self._categories(heading)
+        self._warn(*register.doubts(self.name, ids))
+        units = np.array([register.position(id) for id in ids], np.int64)[codes]
+        if len(mixed := np.flatnonzero(units == SEVERAL)) and (type := self.find("production_type")):
+            pairs = zip(codes[mixed].tolist(), self._text(type)[mixed], strict=True)
+            units[mixed] = [register.position(ids[code], name) for code, name in pairs]
+        return register, units
+
+    def _holds_dates(self, heading: str) -> bool:
+        """Going by most of its cells, so that the odd ones are those reported."""
+        sample = [cell for cell in self._categories(heading)[0][:200] if cell.lower() not in cells.BLANKS]
+        numbers = [cell for cell in sample if cells.could_be_number(cell)]
+        packed = ~np.isnat(read_dates(numbers, "year_first", None)[0])  # such as 20240131
+        return len(numbers) - packed.sum() < len(sample) / 2
+
+    def _dates(self, heading: str, near: date | None) -> np.ndarray:
+        distinct, codes = self._categories(heading)
+        dates, wrong, cause = read_dates(distinct, self._date_order, near)
+        self._refuse(wrong[codes], heading, cause)
+        return dates[codes]
+
+    def _with_whole_dates(self) -> "Table":
+        """A copy in which the day of the month is joined to its year and month."""
+        headings = [self._heading(part) for part in ("year", "month", "day")]
+        table = self._copy()
+        table._date_order = "year_first"
+        table._put(headings[-1], ["-".join(parts) for parts in zip(*map(self._cells, headings), strict=True)])
+        return table
+
+    def _refuse(self, wrong: np.ndarray, heading: str, complaint: str) -> None:
         Problems(self.place).at(
-            np.flatnonzero(wrong),
-            lambda row: f"{heading} {quoted(distinct[codes[row]])} {cause}. Write dates like 2024-01-31.",
+            np.flatnonzero(wrong), lambda row: f"{heading} {quoted(self._cell(heading, row))} {complaint}"
         ).refuse()
-        return best
 
-    def write(self, path: Path) -> None:
-        """As CSV that reads back the same."""
-        write_csv(path, {name: self._cells(name) for name in self._columns}, "," if self._mark() == "." else ";")
-
-    # For the readers of each kind of file, and of populations
-
-    def _extend(self, columns: Mapping[str, Sequence[str]], lines: Sequence[int]) -> None:
-        """Add rows. A column that is new, or is not among `columns`, is empty where it is not given."""
-        check_size(self.name, self._length + len(lines), len({*self._columns, *columns}))
-        for heading in columns:
-            if heading not in self._columns:
-                self._columns[heading] = ["\0" * (len(earlier) - 1) for earlier in self._lines]
-        if len(lines):
-            self._lines.append(lines)
-            for heading, batches in self._columns.items():
-                given = columns.get(heading) or [""] * len(lines)
-                batches.append("\0".join(map(str.strip, given)))
-                if batches[-1].count("\0") >= len(lines):
-                    place = self.place(self._length + next(n for n, cell in enumerate(given) if "\0" in cell))
-                    raise InputError(f"{place}: {heading} holds a NUL character. Remove it, or save the file again.")
-            self._length += len(lines)
-
-    def _batches(self, heading: str) -> list[str]:
-        if heading not in self._columns:
-            raise InputError(f"{self.name}: there is no column {quoted(heading)}. {suggestion(heading, self._columns)}")
-        return self._columns[heading]
-
-    def _cells(self, heading: str) -> Iterator[str]:
-        return chain.from_iterable(batch.split("\0") for batch in self._batches(heading))
-
-    def _cell(self, heading: str, row: int) -> str:
-        for batch, lines in zip(self._columns[heading], self._lines, strict=True):
-            if row < len(lines):
-                return batch.split("\0")[row]
-            row -= len(lines)
-        raise IndexError(row)
-
-    def _categories(self, heading: str) -> tuple[list[str], np.ndarray]:
-        """The distinct cells in order of appearance, and each row's position among them."""
-        positions: dict[str, int] = {}
-        codes = [np.empty(0, np.int32)]
-        for batch in self._batches(heading):
-            texts = batch.split("\0")
-            for text in dict.fromkeys(texts):
-                positions.setdefault(text, len(positions))
-            codes.append(np.fromiter(map(positions.__getitem__, texts), np.int32, len(texts)))
-        return list(positions), np.concatenate(codes)
-
-    def _read(self, heading: str, mark: str) -> np.ndarray:
-        """With `mark` as the decimal mark. Infinity stands for a cell that is not a number."""
-        values = [np.empty(0)]
-        for batch in self._batches(heading):
-            plain = batch if mark == "." else batch.replace(".", "?").replace(",", ".")
-            with suppress(ValueError):
-                if _PLAIN.fullmatch(plain):
-                    values.append(np.array([float(cell) if cell else nan for cell in plain.split("\0")]))
-                    continue
-            texts = batch.split("\0")
-            known = {text: np.inf if (value := cells.number(text, mark)) is None else value for text in set(texts)}
-            values.append(np.array([known[text] for text in texts]))
-        return np.concatenate(values)
-
-    def _mark(self) -> str | None:
-        """The decimal mark, if the kind of file tells, or all columns that can be read in only one way agree."""
-        if self._decimal_mark is None:
-            shown = set()
-            for batches in self._columns.values():
-                sample = batches[0].split("\0")[:1000] if batches else []
-                fitting = [mark for mark in ".," if all(cells.number(cell, mark) is not None for cell in sample)]
-                shown |= set(fitting) if len(fitting) == 1 else set()
-            self._decimal_mark = shown.pop() if len(shown) == 1 else None
-        return self._decimal_mark
-
-    def _numbers(self, heading: str, problems: Problems, if_missing: str = "") -> np.ndarray:
-        """Unreadable cells are NaN, and go to `problems`. So do empty ones, given a remedy `if_missing`."""
-        marked = any(mark in batch for batch in self._batches(heading) for mark in ".,")
-        mark = self._mark() if marked else "."
-        values, cause = self._read(heading, mark or "."), "is not a number. Write one like 1234.5."
-        wrong = np.isinf(values)
-        if marked and (mark is None or wrong.any()):
-            other = self._read(heading, _OTHER_MARK[mark or "."])
-            if np.isinf(other).sum() < wrong.sum():
-                values, wrong = other, np.isinf(other)
-            elif not wrong.any() and not np.isinf(other).any():
-                wrong = (values != other) & ~np.isnan(values)
-                cause = "could have decimals or thousands. Remove thousands separators, or add a fourth decimal."
-        problems.at(np.flatnonzero(wrong), lambda row: f"{heading} {quoted(self._cell(heading, row))} {cause}")
-
-        def missing(row: int) -> str:
-            cell = self._cell(heading, row)
-            return f"{heading} is missing{f' ({cell})' if cell else ''}. {if_missing}"
-
-        problems.at(np.flatnonzero(np.isnan(values)) if if_missing else (), missing)
-        return np.where(wrong, nan, values)
+    def _warn(self, *warnings: str) -> None:
+        self.warnings += [warning for warning in warnings if warning not in self.warnings]
 
 
-def check_size(name: str, rows: int, columns: int) -> None:
-    for count, most, noun in (
-        (rows, MOST_ROWS, "rows"),
-        (columns, MOST_COLUMNS, "columns"),
-        (rows * columns, MOST_CELLS, "cells"),
-    ):
-        if count > most:
-            raise InputError(f"{name}: this has over {most:,} {noun}, the most that can be read. Remove some.")
-
-
-def write_csv(path: Path, columns: Mapping[str, Iterable[Any]], separator: str = ",") -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, delimiter=separator)
-        writer.writerow(columns)
-        writer.writerows(zip(*columns.values(), strict=True))
+def _first_day(start_date: str | date | None) -> date | None:
+    if start_date is None:
+        return None
+    with suppress(ValueError):
+        return date.fromisoformat(str(start_date)[:10])
+    raise InputError(f"start_date: {quoted(str(start_date))} is not a date. Write it like 2024-03-31.")

@@ -47,12 +47,20 @@ def read_text(path: Path, warnings: list[str] | None = None) -> str:
 
 @contextmanager
 def open_text(
-    path: Path, warnings: list[str] | None = None, encoding: str | None = None, newline: str | None = None
+    path: Path,
+    warnings: list[str] | None = None,
+    encoding: str | None = None,
+    newline: str | None = None,
+    keeps_damage: bool = False,
 ) -> Iterator[TextIO]:
-    """`encoding` is for a file that is not Unicode. If its code page has to be guessed, `warnings` says so."""
+    """`encoding` is for a file that is not Unicode. If its code page has to be guessed, `warnings` says so.
+
+    With `keeps_damage`, stray bytes in UTF-8 become surrogates.
+    """
     encoding = _encoding(path, encoding, [] if warnings is None else warnings)
+    errors = "surrogateescape" if keeps_damage and encoding.startswith("utf-8") else "strict"
     try:
-        with path.open(encoding=encoding, newline=newline) as file:
+        with path.open(encoding=encoding, errors=errors, newline=newline) as file:
             yield file
     except UnicodeError:
         with path.open(encoding=encoding, errors="replace") as file:
@@ -87,7 +95,7 @@ def _encoding(path: Path, stated: str | None, warnings: list[str]) -> str:
         word = re.search(r"\w{0,20}[^\0-\x7f][\w ]{0,20}", line.decode(guess, "replace"))
         warnings.append(
             f"{path}, line {number}: the file is not UTF-8, so it was read as code page {guess[2:]}, which gives "
-            f"'{word[0].strip() if word else ''}'. If that is wrong, save it as UTF-8."
+            f"'{word[0].strip() if word else ''}'. If that is wrong, set `encoding`, or save it as UTF-8."
         )
     return guess
 

@@ -1,14 +1,17 @@
 """NAADSM's and ADSM's herd files, read as a table with a row for each <herd>."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NoReturn, TextIO
+
+from attrs import evolve
 
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.files.table import Table
 from naadsm_des.files.text import open_text
 from naadsm_des.files.xml_file import DEEPEST, feed, safe_parser, without_lead_in
+from naadsm_des.population.layout import Layout
 from naadsm_des.population.population import Population
 from naadsm_des.population.table_file import population_from
 
@@ -22,33 +25,27 @@ _SYNONYMS = {  # ADSM's elements, and NAADSM's
 _LEAF = re.compile(r"(?<=<)([\w-]+)>[^<]*(?=</\1>)")
 
 
-def read_herds(
-    path: Path,
-    columns: Mapping[str, str | None] | None = None,
-    crs: str | None = None,
-    encoding: str | None = None,
-    repeats_allowed: bool = False,
-) -> Population:
-    """`crs` replaces the file's own PROJ4."""
+def read_herds(path: Path, layout: Layout, encoding: str | None = None, repeats_allowed: bool = False) -> Population:
+    """A `crs` in `layout` replaces the file's own PROJ4."""
     table, stated = herd_table(path, encoding)
     if not len(table):
         raise InputError(f"{path}: there is no <herd> in it. Give a NAADSM herd file, or a table of units.")
     if "user_notes" in table.headings:
         _take_ids_from_notes(table)
-    if "x" in table.headings and stated and not crs and "+units=km" not in stated:
+    if "x" in table.headings and stated and not (layout.crs or layout.coordinates_in) and "+units=km" not in stated:
         table.warnings.append(f"{path}: x and y are read in the units of <PROJ4>. NAADSM takes km: add +units=km.")
-    return population_from(table, columns, crs or stated, repeats_allowed)
+    return population_from(table, evolve(layout, crs=layout.crs or stated), repeats_allowed)
 
 
 def herd_table(path: Path, encoding: str | None = None, shortcut: bool = True) -> tuple[Table, str | None]:
     """The herds, and the file's PROJ4."""
     reader = _Reader(str(path))
     with open_text(path, reader.table.warnings, encoding) as file:
-        layout = None
+        pattern = None
         for number, piece in enumerate(_pieces(file)):
-            if not (layout and layout.read(piece, reader)):
+            if not (pattern and pattern.read(piece, reader)):
                 ends_with_herd = reader.parse(piece if number else without_lead_in(piece))
-                layout = _Layout.of_last_herd(piece) if ends_with_herd and shortcut else None
+                pattern = _Pattern.of_last_herd(piece) if ends_with_herd and shortcut else None
         reader.parse("", final=True)
     return reader.table, reader.crs
 
@@ -130,7 +127,7 @@ class _Reader:
         self._opened = ""
 
 
-class _Layout:
+class _Pattern:
     """Programs write every herd alike, so one pattern, made from a herd already parsed, reads thousands at once."""
 
     def __init__(self, herd: str) -> None:
@@ -142,14 +139,14 @@ class _Layout:
         self._lead = herd.partition("<")[0].count("\n")
 
     @classmethod
-    def of_last_herd(cls, piece: str) -> "_Layout | None":
+    def of_last_herd(cls, piece: str) -> "_Pattern | None":
         herd = piece.removesuffix(_END).rpartition(_END)[2] + _END
         if len(herd) > 5000 or not re.fullmatch(r"\s*<herd>([^<]*</?[\w-]+ ?/?>)+", herd):
             return None
-        layout = cls(herd)
+        pattern = cls(herd)
         tags = [_SYNONYMS.get(tag, tag) for tag in re.findall(r"<([\w-]+)", herd)]
-        plain = len(set(tags)) == len(tags) and not {"herd", "location"} & set(layout._headings)
-        return layout if plain else None
+        plain = len(set(tags)) == len(tags) and not {"herd", "location"} & set(pattern._headings)
+        return pattern if plain else None
 
     def read(self, piece: str, reader: _Reader) -> bool:
         """Add the piece's herds, unless anything in it departs from the layout."""

@@ -7,8 +7,9 @@ from typing import Any
 
 from naadsm_des.files.table_file import read_table
 from naadsm_des.files.xml_file import is_xml
-from naadsm_des.population.columns import KNOWN
+from naadsm_des.population.columns import EXPECTED
 from naadsm_des.population.herd_file import read_herds
+from naadsm_des.population.layout import Layout
 from naadsm_des.population.population import Population
 from naadsm_des.population.table_file import population_from
 
@@ -19,16 +20,21 @@ def load_population(
     crs: str | None = None,
     *,
     encoding: str | None = None,
+    coordinates_in: str | None = None,
+    production_type: str | None = None,
+    size: int | None = None,
+    species: Mapping[str, str] | None = None,
+    empty_units: str = "error",
     _repeats_allowed: bool = False,
 ) -> Population:
-    """A population from a table file, a NAADSM herd file or a DataFrame.
+    """A population from a table or GIS file, a NAADSM herd file or a DataFrame.
 
-    `columns` gives the file's own headings, as in `{"size": "head_count"}`; `crs` is the system of x and y;
-    `encoding` is the code page of a text file that is not Unicode.
+    The other arguments are the keys under `population:` in a scenario, such as `columns={"size": "head_count"}`.
     """
     if isinstance(source, Population):
         return source
+    layout = Layout(columns or {}, crs, coordinates_in, production_type, size, species or {}, empty_units)
     if isinstance(source, str | os.PathLike) and is_xml(Path(source)):
-        return read_herds(Path(source), columns, crs, encoding, _repeats_allowed)
-    expected = [*KNOWN, *(str(heading) for heading in (columns or {}).values() if heading)]
-    return population_from(read_table(source, expected, encoding), columns, crs, _repeats_allowed)
+        return read_herds(Path(source), layout, encoding, _repeats_allowed)
+    named = (str(heading) for heading in (*layout.columns.values(), *layout.species.values()) if heading)
+    return population_from(read_table(source, [*EXPECTED, *named], encoding), layout, _repeats_allowed)

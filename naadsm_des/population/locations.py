@@ -1,5 +1,6 @@
-"""A population's coordinates: read, checked against their coordinate system, and looked over for slips."""
+"""A population's coordinates: read, and checked against their coordinate system."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -7,45 +8,104 @@ import numpy as np
 from naadsm_des.errors import InputError
 from naadsm_des.files.problems import Problems, quoted
 from naadsm_des.files.table import Table
+from naadsm_des.population.layout import METRES, Layout
+from naadsm_des.population.location_doubts import distortion, doubts_about_grid, extent, middle, outliers
+from naadsm_des.space.projection import wgs84
 
-_KM_PER_DEGREE = 111.2
 _FARMED_LATITUDES = -56, 71.5  # from Cape Horn to the North Cape
-_SAMPLE = 5000
+_DATUM_SLACK_DEGREES = 3e-5  # about 3 m: the modern datums agree with WGS84 more closely
+
+
+def settle_decimal_mark(table: Table, headings: dict[str, str], layout: Layout) -> None:
+    """Degrees have no thousands, so they show the file's decimal mark."""
+    in_degrees = "x" not in headings or layout.coordinates_in == "degrees"
+    with suppress(InputError):
+        in_degrees = in_degrees or bool(layout.crs and _system(table.name, layout.crs).is_geographic)
+    if in_degrees:
+        marks = {mark for mark in ".," for h in _pair(headings) for batch in table._batches(h) if mark in batch}
+        table._decimal_mark = marks.pop() if len(marks) == 1 else table._decimal_mark
+
+
+def _pair(headings: dict[str, str]) -> tuple[str, str]:
+    return (headings["x"], headings["y"]) if "x" in headings else (headings["longitude"], headings["latitude"])
 
 
 def read_locations(
-    table: Table, headings: dict[str, str], crs: str | None, problems: Problems, warnings: list[str]
+    table: Table, headings: dict[str, str], layout: Layout, problems: Problems, warnings: list[str]
 ) -> dict[str, Any]:
     """The arguments of `Population` that say where its units are."""
-    on_map = "x" in headings
-    east, north = (headings[field] for field in (("x", "y") if on_map else ("longitude", "latitude")))
-    system = None
+    pair, crs, unit = _pair(headings), layout.crs, layout.coordinates_in
+    x, y = (table._numbers(heading, problems, "Give the unit's location.") for heading in pair)
+    on_map = "x" in headings and unit != "degrees"
     with problems.noted():
-        system = _system(table.name, crs, required=on_map)
-    if system is not None and system.is_geographic:
-        on_map, crs, system = False, None, None
-    if not on_map:  # degrees have no thousands
-        marks = {mark for mark in ".," for h in (east, north) for batch in table._batches(h) if mark in batch}
-        table._decimal_mark = marks.pop() if len(marks) == 1 else table._decimal_mark
-    x, y = (table._numbers(heading, problems, "Give the unit's location.") for heading in (east, north))
-    if not on_map:
-        x = _checked_degrees(table, (east, north), x, y, problems, warnings)
-    if not problems.lines:
-        if system is not None:
-            _check_projection(table, system, on_map, x, y, problems, warnings)
-        km = system.axis_info[0].unit_conversion_factor / 1000 if on_map and system is not None else None
-        warnings += [] if problems.lines else _outliers(table, x, y, km)
-    return {"x": x, "y": y, "crs": crs} if on_map else {"longitude": x, "latitude": y, "crs": crs}
-
-
-def _system(name: str, crs: str | None, required: bool) -> Any:
-    if not crs:
-        if required:
+        if pair == table._geometry and table._crs and not unit:
+            x, y, crs, on_map = _from_gis(table, table._crs, x, y, crs, warnings)
+        system = _system(table.name, crs) if crs else None
+        if not on_map or (system is not None and system.is_geographic):
+            if unit in METRES:
+                raise InputError(f"{table.name}: {' and '.join(pair)} are degrees. Remove `coordinates_in: {unit}`.")
+            return _in_degrees(table, pair, x, y, crs, system, problems, warnings)
+        if system is None and not unit:
             raise InputError(
-                f"{name}: x and y need a coordinate system. Put one such as `crs: EPSG:27700` under `population:` in "
-                "the scenario (in a herd file, <PROJ4>), or give latitude and longitude."
+                f"{table.name}: x and y need a coordinate system. Put one such as `crs: EPSG:27700` under "
+                "`population:` in the scenario (in a herd file, <PROJ4>), or `coordinates_in: km`, `m` or `degrees`."
             )
-        return None
+        metres = 1000 if system is None else system.axis_info[0].unit_conversion_factor
+        if unit:
+            x, y = x * (METRES[unit] / metres), y * (METRES[unit] / metres)
+        if system is not None and not problems.lines:
+            _check_projection(table, system, True, x, y, problems, warnings)
+        if not problems.lines:
+            warnings += doubts_about_grid(table, system, x, y, metres / 1000) + outliers(table, x, y, metres / 1000)
+        return {"x": x, "y": y, "crs": crs}
+    return {}
+
+
+def _from_gis(
+    table: Table, own: str, x: np.ndarray, y: np.ndarray, stated: str | None, warnings: list[str]
+) -> tuple[np.ndarray, np.ndarray, str | None, bool]:
+    """Coordinates, their system, and whether they are on a map. A map that is true to scale is kept."""
+    import pyproj
+
+    system = pyproj.CRS(own)
+    if system.is_geographic and (np.nanmax(abs(y), initial=0) > 100 or np.nanmax(abs(x), initial=0) > 400):
+        return x, y, stated, bool(stated)  # GeoJSON is often written from a map without saying so
+    if stated and not system.is_geographic:
+        if not _system(table.name, stated).equals(system, ignore_axis_order=True):
+            warnings.append(
+                f"{table.name}: `crs: {stated}` was used in place of the file's own, {quoted(system.name)}."
+            )
+        return x, y, stated, True
+    if not system.is_geographic and not system.is_projected:
+        return x, y, None, True
+    longitude, latitude = wgs84(own, x, y)
+    if system.is_projected and not 0.01 < abs(distortion(system, longitude, latitude) - 1) < np.inf:
+        return x, y, own, True
+    return longitude, latitude, stated, False
+
+
+def _in_degrees(
+    table: Table,
+    headings: tuple[str, str],
+    longitude: np.ndarray,
+    latitude: np.ndarray,
+    crs: str | None,
+    system: Any,
+    problems: Problems,
+    warnings: list[str],
+) -> dict[str, Any]:
+    longitude = _checked_degrees(table, headings, longitude, latitude, problems, warnings)
+    if crs and not problems.lines:
+        if not system.is_geographic:
+            _check_projection(table, system, False, longitude, latitude, problems, warnings)
+        elif np.allclose(wgs84(crs, *(place := (middle(longitude), middle(latitude)))), place, 0, _DATUM_SLACK_DEGREES):
+            crs = None
+    if not problems.lines:
+        warnings += extent(table, longitude, latitude, None) + outliers(table, longitude, latitude, None)
+    return {"longitude": longitude, "latitude": latitude, "crs": crs}
+
+
+def _system(name: str, crs: str) -> Any:
     import pyproj
 
     try:
@@ -82,7 +142,7 @@ def _checked_degrees(
             if 92 < abs(latitude[row]) <= 180 and abs(longitude[row]) <= 90:
                 remedy = "Are latitude and longitude swapped?"
             elif abs(values[row]) > 1000:
-                remedy = "Give decimal degrees, or head map coordinates x and y and state their `crs`."
+                remedy = "Give decimal degrees, or name map coordinates as x and y in `columns`, and state their `crs`."
             return f"{heading} {table._cell(heading, row)[:60]} is not between -{limit} and {limit}. {remedy}"
 
         problems.at(np.flatnonzero(abs(values) > limit), describe)
@@ -90,10 +150,8 @@ def _checked_degrees(
     beyond(headings[1], latitude, 90)
     beyond(headings[0], longitude, 180)
     south, north = _FARMED_LATITUDES
-    if not problems.lines and not south < (middle := _middle(latitude)) < north and south < _middle(longitude) < north:
-        warnings.append(
-            f"{table.name}: the units lie around latitude {middle:.0f}. Are latitude and longitude swapped?"
-        )
+    if not problems.lines and not south < (usual := middle(latitude)) < north and south < middle(longitude) < north:
+        warnings.append(f"{table.name}: the units lie around latitude {usual:.0f}. Are latitude and longitude swapped?")
     return longitude
 
 
@@ -109,44 +167,16 @@ def _check_projection(
     off = ~np.isfinite(converted).all(axis=0) | (abs(kilometres) > 100_000).any(axis=0) | (abs(latitude) > 90)
     problems.at(
         np.flatnonzero(off),
-        lambda row: f"{x[row]:.10g}, {y[row]:.10g} is off the map of the crs {quoted(system.srs)}. Check both.",
+        lambda row: (
+            f"{x[row]:.10g}, {y[row]:.10g} is off the map of the crs {quoted(system.srs)}. Check both"
+            + (", and `coordinates_in`." if on_map else ".")
+        ),
     )
     if off.any():
         return
-    if on_map and (abs(x) <= 180).all() and (abs(y) <= 90).all() and (abs(kilometres) < 0.2).all() and x.any():
-        warnings.append(
-            f"{table.name}: x and y look like degrees or km, but the crs is in {system.axis_info[0].unit_name}."
-        )
-    factors = projection.get_factors(_middle(longitude), _middle(latitude))
-    scale = max(factors.meridional_scale, factors.parallel_scale, key=lambda scale: abs(scale - 1))
+    scale = distortion(system, longitude, latitude)
     if 0.1 < abs(scale - 1) < np.inf:
         warnings.append(
             f"{table.name}: where the units lie, the crs {quoted(system.srs)} makes distances up to {scale:.2f} times "
             "their true length. Use latitude and longitude without a crs, or a projection made for the region."
         )
-
-
-def _middle(values: np.ndarray, share: float = 0.5) -> float:
-    """A quantile that is one of the values, from a sample of them."""
-    sample = np.sort(values[:: 1 + len(values) // _SAMPLE])
-    return float(sample[int(share * (len(sample) - 1))])
-
-
-def _outliers(table: Table, x: np.ndarray, y: np.ndarray, km_per_unit: float | None) -> list[str]:
-    """Units over 500 km from the middle, and ten times as far as most. Without `km_per_unit`, x and y are degrees."""
-    middle_x, middle_y = _middle(x), _middle(y)
-
-    def km_out(x: Any, y: Any) -> Any:
-        east, north = abs(x - middle_x), y - middle_y
-        if km_per_unit is None:
-            east = np.minimum(east, 360 - east) * np.cos(np.radians(middle_y))
-        return np.sqrt(east * east + north * north) * (km_per_unit or _KM_PER_DEGREE)
-
-    def describe(row: int) -> str:
-        swapped = f"{'x and y' if km_per_unit else 'latitude and longitude'} swapped"
-        guess = f"Are its {swapped}?" if km_out(y[row], x[row]) <= limit else "Check its coordinates and their signs."
-        return f"this unit lies far from the rest, at {y[row]:.10g} north, {x[row]:.10g} east. {guess}"
-
-    distances = km_out(x, y)
-    limit = max(500.0, 10 * _middle(distances, 0.75))
-    return Problems(table.place).at(np.flatnonzero(distances > limit), describe).lines if len(x) > 2 else []

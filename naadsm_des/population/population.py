@@ -7,6 +7,7 @@ import numpy as np
 from attrs import field, frozen
 
 from naadsm_des.errors import InputError, suggestion
+from naadsm_des.files.register import Register
 from naadsm_des.population.states import Start, State
 from naadsm_des.space.projection import Map, map_of_degrees, map_of_grid
 from naadsm_des.space.space import Space
@@ -16,7 +17,8 @@ from naadsm_des.space.space import Space
 class Population:
     """Locations are either `latitude` and `longitude`, or `x` and `y` in the coordinate system `crs`.
 
-    With latitude and longitude, `crs` is the projection to measure distances in.
+    Without a `crs`, `x` and `y` are km on a plain map. With latitude and longitude, `crs` is the projection to
+    measure distances in, or their datum if that is not as good as WGS84.
     """
 
     id: np.ndarray  # text, as objects
@@ -33,6 +35,7 @@ class Population:
     crs: str | None = None
     columns: dict[str, np.ndarray] = field(factory=dict)  # the file's other columns
     warnings: tuple[str, ...] = ()
+    rival_ids: tuple[str, ...] | None = None  # if we had to number the units: columns that may hold their own ids
 
     def __len__(self) -> int:
         return len(self.size)
@@ -52,13 +55,14 @@ class Population:
 
     def position(self, id: str) -> int:
         """The unit with this id."""
-        if str(id) not in self._positions:
+        if (position := self._register.position(str(id))) < 0:
             raise InputError(f"there is no unit with the id '{id}'. {suggestion(id, self.id[:2000].tolist())}")
-        return self._positions[str(id)]
+        return position
 
     @cached_property
-    def _positions(self) -> dict[str, int]:
-        return {id: position for position, id in enumerate(self.id.tolist())}
+    def _register(self) -> Register:
+        rivals = {heading: self.columns[heading] for heading in self.rival_ids or ()}
+        return Register(self.id, self.types, self.rival_ids is not None, rivals)
 
     @cached_property
     def starts(self) -> dict[int, Start]:

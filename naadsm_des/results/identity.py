@@ -28,7 +28,7 @@ def population_digest(population: Population) -> str:
 def scenario_digests(scenario: Scenario) -> dict[str, str]:
     """By the words that tell a user what has changed."""
     tables = {
-        name: digest([[heading, table.text(heading).tolist()] for heading in table.headings])
+        name: digest([[heading, list(table._cells(heading))] for heading in table.headings])
         for name, table in scenario.tables.items()
     }
     numbers = {name: f"table {number}" for number, name in enumerate(tables)}

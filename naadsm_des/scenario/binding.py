@@ -18,9 +18,11 @@ from naadsm_des.files.table import Table
 from naadsm_des.parameters.charts import Chart
 from naadsm_des.parameters.declaring import ByName, ProductionType, Rule, Zone
 from naadsm_des.parameters.distributions import DISTRIBUTIONS, Distribution, Point
+from naadsm_des.parameters.tables import TableOptions
 from naadsm_des.scenario import scalars
 from naadsm_des.scenario.keyed import Keyed
 from naadsm_des.scenario.slots import SettingsError, Slot, gather, is_distribution, shown
+from naadsm_des.scenario.tables import OPTIONS, takes_table
 
 __all__ = ["Binder", "SettingsError", "Slot", "default_of", "gather", "is_distribution", "limits_of", "unknown_key"]
 
@@ -50,7 +52,8 @@ class Binder:
     version: int = 4
     redraws_negatives: bool = True
     rules: Callable[[type[Rule]], Mapping[str, Rule]] = lambda _: {}
-    table: Callable[[str], Table] | None = None
+    table: Callable[[str, TableOptions], Table] | None = None
+    beside_tables: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)  # options for the tables within
 
     def instance(self, kind: type, raw: Any, slot: Slot) -> Any:
         """An attrs class from a block of settings."""
@@ -60,16 +63,25 @@ class Binder:
         if not isinstance(raw, Mapping):
             slot.expected(f"a block of lines such as `{fields[0].alias}: ...`" if fields else "no parameters", raw)
         try:
-            return kind(**self._arguments(declared, get_type_hints(kind), raw, slot))
+            hints = get_type_hints(kind)
+            options = {key: raw[key] for key in OPTIONS if key in raw and _is_for_tables(key, kind, declared, hints)}
+            binder = self._with_table_options(options, slot) if options else self
+            own = {key: value for key, value in raw.items() if key in declared or key not in options}
+            return kind(**binder._arguments(declared, hints, own, slot))
         except SettingsError:
             raise
         except (ValueError, TypeError, NameError, ArithmeticError) as error:
             slot.fail(str(error.args[0] if error.args else error))
 
+    def _with_table_options(self, options: Mapping[str, Any], slot: Slot) -> "Binder":
+        Binder().instance(TableOptions, options, slot)  # so that a fault is shown where it was written
+        return attrs.evolve(self, beside_tables={**self.beside_tables, **options})
+
     def _arguments(self, declared: Declared, hints: Mapping[str, Any], raw: Mapping, slot: Slot) -> dict[str, Any]:
         def argument(name: str) -> Any:
             if name not in declared:
-                (slot / name).fail(unknown_key(name, declared))
+                also = OPTIONS if any(map(takes_table, hints.values())) else ()
+                (slot / name).fail(unknown_key(name, [*declared, *also]))
             default, metadata = declared[name]
             if name not in raw and default is attrs.NOTHING:
                 misspelt = (suggestion(key, declared) for key in list(raw)[:50] if key not in declared)
@@ -187,10 +199,14 @@ class Binder:
         return distribution
 
     def _table(self, raw: Any, slot: Slot) -> Table:
-        if not isinstance(raw, str) or self.table is None:
-            slot.expected("the name of a table file", raw)
+        block = dict(raw) if isinstance(raw, Mapping) else {"file": raw}
+        name = block.pop("default", None)  # what a file's name becomes when a block is laid over it
+        name = block.pop("file", name)
+        if not isinstance(name, str) or self.table is None:
+            slot.expected("the name of a table file, or a block with `file`", raw)
+        options = Binder().instance(TableOptions, {**self.beside_tables, **block}, Slot(slot.path))
         try:
-            return self.table(raw)
+            return self.table(name, options)
         except InputError as error:
             slot.fail(str(error))
 
@@ -220,6 +236,12 @@ class Binder:
         first = next(iter(declared), "value")
         given = {first if key == "default" else key: value for key, value in given.items()}
         return kind(function, **self._arguments(declared, get_type_hints(function), given, slot / name))
+
+
+def _is_for_tables(key: str, kind: type, declared: Declared, hints: Mapping[str, Any]) -> bool:
+    """Not if a process has a parameter of its own by that name."""
+    is_free = key not in declared or issubclass(kind, TableOptions)
+    return is_free and any(map(takes_table, hints.values()))
 
 
 def unknown_key(key: Any, known: Any) -> str:

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from functools import partial
 from importlib import resources
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from attrs import fields_dict, frozen
+from attrs import asdict, fields_dict, frozen
 
 from naadsm_des.core.process import Process
 from naadsm_des.errors import InputError, suggestion
@@ -32,12 +32,24 @@ Files = list[tuple[Path, dict[str, Any], Lines]]  # a file, the one that it exte
 
 @frozen
 class PopulationSettings:
-    file: str | None = param(None, doc="A CSV, TSV, xlsx or Parquet table, or a NAADSM herd file.")
+    file: str | None = param(None, doc="A table, a workbook, a GIS file or a NAADSM herd file.")
     columns: dict[str, str | None] = param(
         None, doc="The file's own heading for any of our columns, as in `size: head_count`; null if it has none."
     )
     crs: str | None = param(None, doc="The coordinate system of x and y, such as EPSG:27700.")
     encoding: str | None = param(None, doc="The code page of a text file that is not Unicode, such as cp1251.")
+    coordinates_in: str | None = param(
+        None, doc="The unit of x and y: m, km, feet, miles or degrees. By default, that of `crs`."
+    )
+    production_type: str | None = param(None, doc="The production type of every unit.")
+    size: int | None = param(None, minimum=1, doc="The size of every unit.")
+    species: dict[str, str] = param(
+        None,
+        doc="The column that counts each production type, as in `Swine: n_pigs`. A mixed farm becomes several units.",
+    )
+    empty_units: Literal["error", "skip"] = param(
+        "error", doc="What becomes of units whose size is 0 or empty. Skipped units are counted."
+    )
 
 
 def examples() -> dict[str, Path]:
@@ -205,7 +217,7 @@ def _population(files: Files, changes: Mapping[str, Any], given: Any) -> Populat
             first_bytes(given)
         except InputError as error:
             slot.fail(str(error))
-    return load_population(given, named.columns, named.crs, encoding=named.encoding)
+    return load_population(given, **asdict(named, filter=lambda field, _: field.name != "file"))
 
 
 def _place(first: Path, files: Files, changes: Mapping[str, Any], keys: Keys) -> str:

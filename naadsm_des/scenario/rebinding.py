@@ -9,6 +9,7 @@ from naadsm_des.core.process import Process
 from naadsm_des.scenario.binding import Binder
 from naadsm_des.scenario.settings import Settings
 from naadsm_des.scenario.slots import Keys, Slot
+from naadsm_des.scenario.tables import OPTIONS
 
 # No process can see these while it is bound, or while it builds something with `sim.once`.
 _UNSEEN = ("processes", "name", "description", "runs", "days", "stop", "stall_seconds")
@@ -35,6 +36,8 @@ def unaffected(processes: Mapping[str, Process], old: Mapping[str, Any], new: Ma
         if _same(before, now):
             ready["processes", name] = process
         elif isinstance(before, dict) and isinstance(now, dict) and not hasattr(process, "__attrs_post_init__"):
+            if not all(_same(before.get(key, ...), now.get(key, ...)) for key in OPTIONS):
+                continue  # they bear on the tables beside them
             for field in attrs.fields(type(process)):  # type: ignore[arg-type]
                 if not field.converter and _same(before.get(field.alias, ...), now.get(field.alias, ...)):
                     ready["processes", name, field.alias] = getattr(process, field.name, None)

@@ -25,12 +25,14 @@ from naadsm_des.files.table_file import read_table
 from naadsm_des.parameters.charts import Chart
 from naadsm_des.parameters.declaring import ByName, Rule
 from naadsm_des.parameters.distributions import Distribution
+from naadsm_des.parameters.tables import TableOptions
 from naadsm_des.population.loading import load_population
 from naadsm_des.population.population import Population
 from naadsm_des.scenario import plugins as extensions
 from naadsm_des.scenario.binding import Binder, SettingsError, Slot, gather
 from naadsm_des.scenario.rebinding import Rebinder, unaffected
 from naadsm_des.scenario.settings import FORMAT_VERSION, Settings, with_changes
+from naadsm_des.scenario.tables import table_for, tables_in
 from naadsm_des.scenario.writing import save
 from naadsm_des.space.space import TOLERANCE_KM, Space
 
@@ -214,10 +216,8 @@ class Scenario:
     def _known(self, kind: type) -> dict[str, Any]:
         return {name: extension for (of_kind, name), extension in self._catalogue.items() if of_kind is kind}
 
-    def _table(self, name: str) -> Table:
-        if name not in self.tables:
-            self.tables[name] = read_table(self._folders.get(name, Path()) / name.replace("\\", "/"))
-        return self.tables[name]
+    def _table(self, name: str, options: TableOptions) -> Table:
+        return table_for(name, options, self.tables, self._folders.get(name, Path()), self.population._register)
 
     def _process(self, binder: Rebinder, name: str) -> Process:
         if ("processes", name) in binder.ready:
@@ -247,10 +247,16 @@ class Scenario:
         if rival.__qualname__ != type(process).__qualname__ or rival.__module__ != type(process).__module__:
             lacking.append(f"the class {rival.__name__} defined here is not in use. Pass it in `plugins=` to use it")
             warnings.warn(f"{name}: {lacking[-1]}", stacklevel=2)
+
+        def of_tables() -> Iterable[str]:  # asked last, since a table's doubts grow as its columns are read
+            return dict.fromkeys(
+                doubt for table in tables_in(process if self.tables else ()) for doubt in table.warnings
+            )
+
         try:
-            return [*lacking, *_listed(process.check(self))]
+            return [*lacking, *_listed(process.check(self)), *of_tables()]
         except InputError as error:
-            Slot(("processes", name)).fail(str(error))
+            Slot(("processes", name)).fail("\n".join([str(error), *of_tables()]))
         except Exception as error:
             frame = traceback.extract_tb(error.__traceback__)[-1]
             failure = f"{type(error).__name__}: {error} ({frame.filename}, line {frame.lineno})"

@@ -46,11 +46,13 @@ def scenario_yaml(
 ) -> str:
     """`files` renames the tables that the settings refer to, and `population` is the name of the population's file."""
     settings = {**scenario.settings, "format_version": FORMAT_VERSION}
-    crs = scenario.population.crs
+    units, place = scenario.population, {}
+    if units.crs or units.x is not None:
+        place = {"crs": units.crs} if units.crs else {"coordinates_in": "km"}
     lines = [f"# {_printable(line)}".rstrip() for line in heading.splitlines()]
     for field in attrs.fields(Settings):
         if field.name == "runs":
-            lines += yaml_lines("population", {"file": population, "crs": crs} if crs else population)
+            lines += yaml_lines("population", {"file": population, **place} if place else population)
         if field.name in settings and field.name != "processes":
             lines += yaml_lines(field.name, settings[field.name])
     lines += ["", "processes:"]
@@ -60,7 +62,7 @@ def scenario_yaml(
         lines += [*_comment((kind.__doc__ or "").strip().partition("\n")[0], 1), f"  {_inline(name)}:"]
         given = settings["processes"][name]
         for key, value in (given if isinstance(given, dict) else {}).items():
-            lines += [*_comment(docs[key], 2), *yaml_lines(key, _renamed(value, files or {}), 2)]
+            lines += [*_comment(docs.get(key, ""), 2), *yaml_lines(key, _renamed(value, files or {}), 2)]
         lines.append("")
     return "\n".join(lines).rstrip() + "\n"
 

@@ -3,17 +3,32 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from attrs import frozen
 
-from naadsm_des import ByPair, ByType, ByZone, Chart, InputError, Process, Scenario, Sim, State, Steps, Table, param
+from naadsm_des import (
+    ByPair,
+    ByType,
+    ByZone,
+    Chart,
+    InputError,
+    Process,
+    Scenario,
+    Sim,
+    State,
+    Steps,
+    Table,
+    TableOptions,
+    param,
+    suggestion,
+)
 
 from ..checks import only_inside_zones
-from .movement_table import Movements, read_movements
+from .movement_table import COLUMNS, Movements, read_movements
 from .shipments import chance_of_infected_animal
 
 INFECTED = (State.LATENT, State.SUBCLINICAL, State.CLINICAL)
 
 
 @frozen
-class RecordedMovements(Process):
+class RecordedMovements(Process, TableOptions):
     """Animals move as a table records, unless quarantine, zones or movement controls stop them. This is direct contact.
 
     A movement that is stopped is not made up for later, and movements do not change the sizes of units.
@@ -38,11 +53,16 @@ class RecordedMovements(Process):
     )
 
     def check(self, scenario: Scenario) -> Iterator[str]:
-        movements = read_movements(self.file, scenario.population.id, self.start_date)
+        for key in self.columns:
+            if key not in COLUMNS:
+                raise InputError(f"`columns` has the unknown key '{key}'. {suggestion(key, COLUMNS)}")
+        movements = read_movements(self.file, self.start_date)
         self.check_chances(scenario, movements)
         yield from only_inside_zones(
             scenario, "zone_movement_control", self.zone_movement_control, None, "movement_control"
         )
+        if movements.empty:
+            yield f"movements of 0 animals count like any other: {movements.empty:,} of {len(movements.day):,}"
         if early := np.count_nonzero(movements.day < 1):
             yield f"movements before day 1 are left out: {early:,} of {len(movements.day):,}"
         if circular := np.count_nonzero(movements.source == movements.recipient):
@@ -64,11 +84,11 @@ class RecordedMovements(Process):
             if len(animals) and charts is not None and charts[source] is None:
                 raise InputError(f"{needs} a prevalence chart for the disease")
             if not animals.all():
-                raise InputError(f"{needs} a number of animals for each of its movements in {self.file.name}")
+                raise InputError(f"{needs} a number of animals for each of its movements.\n{movements.why_uncounted}")
 
     def run(self, sim: Sim) -> Steps:
         units = sim.units
-        movements = sim.once(lambda: read_movements(self.file, units.id, self.start_date))
+        movements = sim.once(lambda: read_movements(self.file, self.start_date))
         while True:
             rows, scale = movements.on(sim.day), units.contact_scale(sim.name)
             states = units.state[movements.source[rows]]

@@ -146,7 +146,6 @@ def test_bad_rows_are_listed_together_with_their_lines(tmp_path):
         "2: source '7' is not an id",
         "3: day '1.5' is not a whole",
         "4: recipient is empty",
-        "5: animals '0'",
     ):
         assert f"moves.csv, line {text}" in str(error.value)
 
@@ -157,8 +156,13 @@ def test_bad_rows_are_listed_together_with_their_lines(tmp_path):
         (DATED, "infection_probability: 1", "give `start_date`"),
         (DATED, "start_date: March", "Write it like 2024-03-31"),
         ("date,source,recipient\nsoon,007,TX-1\n", "start_date: 2024-03-01", "line 2"),
-        ("day,source,recipient\n1,007,TX-1\n", "start_date: 2024-03-01", "no column is headed `date`"),
-        ("day,seller,recipient\n1,007,TX-1\n", "", "no column is headed `source`. Rename one of: day, seller"),
+        ("day,giver,recipient\n1,007,TX-1\n", "", "no column 'source'.*`columns: {source: HEADING}`"),
+        ("day,seller,sender,to\n1,007,TX-1,007\n", "", "'seller' and 'sender' could each be source"),
+        ("day,from,to\n1,007,TX-1\n", "columns: {animal: day}", "unknown key 'animal'. Did you mean 'animals'"),
+        ("day,from,to\n1,007,TX-1\n", "columns: {source: form}", "no column 'form'.*Did you mean 'from'"),
+        ("day,from,to\n1,007,Abattoir\n", "", "`unknown_units: skip`"),
+        ("day,from,to\n1,007,Abattoir\n", "unknown_units: skip", "no row at all would be left"),
+        ("day,from,to\n,007,TX-1\n", "", "line 2: day '' is not a day or a date"),
         ("day,source,recipient,animals\n1,007,TX-1,2\n", "", "needs infection_probability, or else a prevalence chart"),
     ],
 )
@@ -170,3 +174,38 @@ def test_a_table_that_cannot_be_used_is_refused(tmp_path, table, parameters, mes
 def test_going_by_prevalence_needs_the_numbers_of_animals():
     with pytest.raises(InputError, match="a number of animals for each of its movements"):
         scenario([(1, 0, 1)], disease={**DISEASE, "prevalence": 0.2}, infection_probability=None)
+
+
+@pytest.mark.parametrize(
+    ("table", "parameters"),
+    [
+        ("date,source_farm,dest_farm,volume\n2024-03-03,007,TX-1,5\n", "start_date: 2024-03-01"),
+        ("source,destination,id,t,n,category\n007,TX-1,99,03MAR2024,1,Cattle\n", "start_date: 2024-03-01"),
+        ("departure_cph,dest_cph,departure_date,arrival_date\n007,TX-1,3,4\n", ""),
+        ("Day,originID,destinationID,num.animals\n3,007,TX-1,some\n", "start_date: 2024-03-01"),
+        ("Movements in March\nleft_on;sender;taker\n3;007;TX-1\n", "columns: {date: left_on, recipient: taker}"),
+        ("day,when,source,recipient\nSun,3,TX-1,007\n", "columns: {date: when, source: recipient, recipient: source}"),
+        ("year,month,day,from,to\n2024,3,1,007,TX-1\n", "start_date: 2024-02-28"),
+        ("date,from,to\n02/03/24,007,TX-1\n", "start_date: 2024-02-29, date_order: day_first"),
+        ("date,from,to\n45354,007,TX-1\n", "start_date: 2024-03-01"),  # a spreadsheet's 3 March 2024
+        ("day,from,to\n2,007,Abattoir\n2,007,\n3,007,TX-1\nsoon,Abroad,007\n", "unknown_units: skip"),
+    ],
+)
+def test_tables_as_they_are_kept(tmp_path, table, parameters):
+    loaded = from_files(tmp_path, table, f"infection_probability: 1, {parameters}")
+    assert made(loaded) == made(naadsm_des.load(loaded.save(tmp_path / "copy"))) == [(3, 0, 1)]
+
+
+def test_table_options_from_python():
+    table = pd.DataFrame({"day": [2, 3], "giver": [0, 0], "to": [1, 99]})
+    movements = RecordedMovements(
+        file=table, columns={"source": "giver"}, unknown_units="skip", infection_probability=1
+    )
+    assert made(tiny_scenario(HERD, movements)) == [(2, 0, 1)]
+
+
+def test_numbers_of_animals_are_checked_only_where_they_matter():
+    rows = [(1, 0, 1, 5), (2, 0, 1, 0)]
+    assert "recorded_movements: movements of 0 animals count like any other: 1 of 2" in scenario(rows).warnings
+    with pytest.raises(InputError, match="position 1: animals '0' is not a whole number of 1 or more"):
+        scenario(rows, disease={**DISEASE, "prevalence": 0.2}, infection_probability=None)

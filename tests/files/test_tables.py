@@ -1,7 +1,6 @@
 """An ordinary file gives exactly what a clean one gives."""
 
 import csv
-import datetime
 import subprocess
 import sys
 import zipfile
@@ -9,11 +8,14 @@ import zipfile
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
+import xlwt
 from input_files import EXPECTED, HEADINGS, ROWS, as_text, contents, herd, herds, read, refusal, write
 
-from naadsm_des import load_population
-from naadsm_des.files import table as tables
+from naadsm_des import Scenario, load, load_population
+from naadsm_des.files import sheet
 from naadsm_des.files.table_file import read_table
 
 CLEAN = as_text([HEADINGS, *ROWS])
@@ -40,6 +42,7 @@ FORMS = {
     "semicolons and decimal commas": changed(";", **COMMAS),
     "tabs and decimal commas": changed("\t", **COMMAS),
     "quoted decimal commas": changed(**COMMAS),
+    "spaces between": changed(" ", days_in_state=["2", "NA", "NA"], days_left_in_state=["NA", "NA", "3"]),
     "sep line": "sep=;\r\n" + changed(";"),
     "sep line with a rare separator": '\ufeff"sep=~"\n' + changed("~"),
     "titles": "Farms; by size, 2024\n\nSource: census,,,,,,,\n" + CLEAN,
@@ -100,6 +103,97 @@ def test_every_kind_of_source_gives_the_same(tmp_path):
     for source in (*frames, *tmp_path.glob("*.parquet"), book, str(xml)):
         population = load_population(source)
         assert (contents(population), population.warnings) == (EXPECTED, ())
+
+
+def test_older_and_open_workbooks(tmp_path):
+    old = xlwt.Workbook()
+    sheet = old.add_sheet("Units")
+    for row, values in enumerate([["Farms"], HEADINGS, *typed_rows()]):
+        for column, value in enumerate(values):
+            sheet.write(row, column, value)
+    old.save(tmp_path / "a.xls")
+    pd.DataFrame(typed_rows(), columns=HEADINGS).to_excel(tmp_path / "a.ods", index=False)
+    for name in ("a.xls", "a.ods"):
+        population = load_population(tmp_path / name)
+        assert (contents(population), population.warnings) == (EXPECTED, ())
+
+
+def test_a_formula_without_a_stored_value(tmp_path):
+    book = workbook(tmp_path / "a.xlsx", Units=[HEADINGS[:6], [7, "Pigs", 5, 43, -97, '=IF(A2=7,"L","S")']])
+    assert "formulas without a stored value, such as F2" in load_population(book).warnings[0]
+    book = workbook(tmp_path / "b.xlsx", Units=[HEADINGS[:5], [7, "Pigs", "=2+3", 43, -97]])
+    assert "size is missing" in (message := refusal(load_population, book)) and "such as C2" in message
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"id" "type" "size" "lat" "lon" "state"\n"1" "A" "Big \\"pigs\\"" 5 43.125 -97 NA\n'
+        '"2" "B" "Hens" 1e+05 44 -96 "L"\n',
+        '"id"\t"type"\t"size"\t"lat"\t"lon"\t"state"\n"1"\t"A"\t"Big ""pigs"""\t5\t43.125\t-97\tNA\n'
+        '"2"\t"B"\t"Hens"\t1e+05\t44\t-96\t"L"\n',
+        'id type size lat lon state\n1 A "Big ""pigs""" 5 43,125 -97 NA\n2 B Hens 1e+05 44 -96 L\n',
+        '  id  type            size     lat  lon state \n  A   "Big ""pigs"""     5  43.125  -97 S\n'
+        "  B\tHens 100000 44 -96 L",
+    ],
+)
+def test_tables_as_r_writes_them(tmp_path, text):
+    population = read(tmp_path, text)
+    assert (population.id.tolist(), population.types) == (["A", "B"], ('Big "pigs"', "Hens"))
+    assert (population.size.tolist(), population.latitude.tolist()) == ([5, 100000], [43.125, 44])
+    assert population.state.tolist() == [0, 1]
+
+
+def test_spaces_neither_hide_an_empty_cell_nor_split_a_single_column(tmp_path):
+    text = "type size lat lon risk\nPigs 5 43 -97 1\nPigs  43 -97 1\nPigs 5 44 -97 1\n"
+    assert "line 3: this has fewer cells" in refusal(read, tmp_path, text)
+    for heading in ("unit id", "holding name"):
+        assert read_table(write(tmp_path / "t.csv", f"{heading}\nFarm 1\nFarm 2\n"), [heading]).headings == [heading]
+
+
+def test_spaces_within_cells_are_no_separators(tmp_path):
+    path = write(tmp_path / "t.csv", "date of visit,client id\n14 March 2024,Ash Farm\n")
+    assert read_table(path, ["date", "id"]).headings == ["date of visit", "client id"]
+
+
+def test_values_that_sound_like_headings(tmp_path):
+    path = write(tmp_path / "t.csv", "giver,taker,rate\nfarm,site,0.1\nsite,site,0.2\n")
+    assert read_table(path, ["farm", "site"]).headings == ["giver", "taker", "rate"]
+
+
+def test_ids_in_an_index(tmp_path):
+    frame = pd.DataFrame({"type": "Pigs", "size": 1, "lat": [43, 44], "lon": -97})
+    for index in (pd.RangeIndex(101, 105, 2, name="Herd ID"), pd.Index(["101", "103"])):
+        frame.set_axis(index).to_parquet(tmp_path / "a.parquet")
+        for source in (frame.set_axis(index), tmp_path / "a.parquet"):
+            assert load_population(source).id.tolist() == ["101", "103"]
+    text = '"type" "size" "lat" "lon"\n"Ash" "Pigs" 1 43 -97\n"Elm" "Pigs" 1 44 -97\n'
+    assert read(tmp_path, text).id.tolist() == ["Ash", "Elm"]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        (b"note,note", b"a,b"),
+        (b"note", b"a\0b"),
+        (b"note", "é é é".encode() + b"\xff"),
+        (b"outline", b'"POLYGON((' + b"1 2," * 50_000 + b'))"'),
+    ],
+    ids=["repeated", "NUL", "damaged", "long"],
+)
+def test_an_unused_column_never_blocks_a_file(tmp_path, headings, cells):
+    population = read(tmp_path, b"type,size,lat,lon," + headings + b"\nPigs,5,43,-97," + cells + b"\n")
+    assert population.size.tolist() == [5]
+    assert load(Scenario(population).save(tmp_path / "saved")).population.columns.keys() == population.columns.keys()
+
+
+def test_unused_columns_of_odd_kinds(tmp_path):
+    doubtful = read(tmp_path, "type;size;lat;lon;area\nPigs;5;43;-97;1.234\n")
+    assert doubtful.columns["area"].tolist() == ["1.234"] and "kept as text" in doubtful.warnings[0]
+    odd = {"tags": [["a"]], "owner": [{"name": "Ann"}], "code": pa.array([7]).dictionary_encode(), "raw": [b"\0\xff"]}
+    odd["since"] = pa.array([-(10**6)], pa.date32())
+    pq.write_table(pa.table({"type": ["Pigs"], "size": [5], "lat": [43], "lon": [-97], **odd}), tmp_path / "a.parquet")
+    assert load_population(tmp_path / "a.parquet").size.tolist() == [5]
 
 
 def test_workbook_faults_name_sheet_and_row(tmp_path):
@@ -166,7 +260,7 @@ def test_a_code_page_is_guessed_aloud_or_stated(tmp_path, encoding, names):
         (CLEAN + '"open,Pigs,1,43,-97\n', "line 5: a cell here does not end"),
         (CLEAN.replace("15250", "15,250"), "line 4: this has more cells than the 8 headings"),
         (CLEAN.replace("days_in_state", "size"), "more than one column is headed 'size'"),
-        (b"PK\3\4 broken", "cannot be read as an xlsx workbook"),
+        (b"PK\3\4 broken", "cannot be read as a workbook"),
         (b"PAR1 broken", "cannot be read as Parquet"),
         ("," * 2000 + "size,lat\n", "over 1,000 columns"),
     ],
@@ -194,7 +288,7 @@ def test_lines_are_counted_past_titles_gaps_and_cells_of_several_lines(tmp_path)
 def test_find_and_unknown_headings(tmp_path):
     table = read_table(write(tmp_path / "t.csv", "Source ID;Día\n1;2\n"))
     assert [table.find("from", "source_id"), table.find("dia"), table.find("to")] == ["Source ID", "Día", None]
-    assert "Did you mean 'Source ID'?" in refusal(table.text, "source")
+    assert "Did you mean 'Source ID'?" in refusal(table.text, "sorce id")
 
 
 @pytest.mark.parametrize(
@@ -227,40 +321,8 @@ def test_what_is_not_a_number(tmp_path, cell):
     assert f"line 4: a '{cell}' is not a number" in refusal(table.numbers, "a")
 
 
-def dates(folder, *cells):
-    return read_table(write(folder / "t.csv", as_text([["on", "n"], *([cell, 1] for cell in cells)]))).dates("on")
-
-
-@pytest.mark.parametrize(
-    "cells",
-    [
-        ("2024-02-01", "2024/3/14"),
-        ("2024-02-01T09:30:00Z", "2024-03-14 23:59"),
-        ("20240201", "14.03.2024"),
-        ("01/02/2024", "14/03/2024"),
-        ("2/1/2024 9:30 PM", "3/14/2024"),
-        ("1-Feb-2024", "March 14th, 2024"),
-    ],
-)
-def test_dates(tmp_path, cells):
-    assert dates(tmp_path, *cells, "").tolist() == [datetime.date(2024, 2, 1), datetime.date(2024, 3, 14), None]
-
-
-def test_dates_with_types(tmp_path):
-    book = workbook(tmp_path / "a.xlsx", Moves=[["on", "n"], [datetime.datetime(2024, 2, 1, 9), 1]])
-    for source in (book, pd.DataFrame({"on": pd.to_datetime(["2024-02-01"])})):
-        assert read_table(source).dates("on").tolist() == [datetime.date(2024, 2, 1)]
-
-
-def test_doubtful_dates_are_refused(tmp_path):
-    assert "line 3: on '01/02/2024' could have the day" in refusal(dates, tmp_path, "03/03/2024", "01/02/2024")
-    assert "not in the order of the other rows" in refusal(dates, tmp_path, "14/03/2024", "03/14/2024")
-    for cell in ("2023-02-29", "14/03/24", "45418", "soon"):
-        assert f"'{cell}' is not a date" in refusal(dates, tmp_path, cell)
-
-
 def test_too_many_rows(tmp_path, monkeypatch):
-    monkeypatch.setattr(tables, "MOST_ROWS", 2)
+    monkeypatch.setattr(sheet, "MOST_ROWS", 2)
     assert "over 2 rows" in refusal(read, tmp_path, CLEAN)
 
 
@@ -277,7 +339,7 @@ def test_workbooks_that_would_fill_the_memory(tmp_path):
 def test_other_files_that_would_fill_the_memory(tmp_path):
     pd.DataFrame({"note": pd.Categorical(["x" * 100_000]).repeat(5000)}).to_parquet(tmp_path / "a.parquet")
     assert "unpacks to 500 MB" in refusal(read_table, tmp_path / "a.parquet")
-    assert "line 5: this is 100,000 characters or longer" in refusal(read, tmp_path, CLEAN + "," * 200_000)
+    assert "line 5: this is 10,000,000 characters or longer" in refusal(read, tmp_path, CLEAN + "," * 10_000_000)
 
 
 def test_text_files_need_no_heavy_library(tmp_path):

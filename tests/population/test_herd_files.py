@@ -139,9 +139,9 @@ ODDITIES = [
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_shortcut_reads_what_the_parser_reads(tmp_path, monkeypatch, seed):
-    draw, taken, shortcut = random.Random(seed), [], herd_files._Layout.read
+    draw, taken, shortcut = random.Random(seed), [], herd_files._Pattern.read
     monkeypatch.setattr(herd_files, "_PIECE", draw.choice([150, 700, 2000]))
-    monkeypatch.setattr(herd_files._Layout, "read", lambda *given: taken.append(shortcut(*given)) or taken[-1])
+    monkeypatch.setattr(herd_files._Pattern, "read", lambda *given: taken.append(shortcut(*given)) or taken[-1])
     parts = [draw.choice(ODDITIES)(n) if draw.random() < 0.05 else herd(n, "Bœuf", f" {n + 1} ") for n in range(400)]
     file = write(tmp_path / "a.xml", herds(*parts).replace("\n", ("\n", "\r\n", "")[seed % 3]))
 

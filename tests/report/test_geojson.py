@@ -8,7 +8,7 @@ import shapely
 from report_examples import COWS, IDS, ZONE
 from shapely.geometry import shape
 
-from naadsm_des import Scenario
+from naadsm_des import Scenario, load_population
 from naadsm_des.report import write_geojson
 from naadsm_des.testing import Unit, tiny_scenario
 
@@ -69,3 +69,14 @@ def test_a_zone_is_cut_at_the_180th_meridian(tmp_path):
     assert sorted(round(part.centroid.x) for part in parts) == [-180, 180]
     assert abs(shapely.get_coordinates(parts)[:, 0]).max() == 180
     assert km2(zone) == pytest.approx(25 * TWENTY_GON, rel=1e-3)
+
+
+def test_a_national_grid_is_shifted_to_wgs84(tmp_path):
+    """Airy's transit circle at Greenwich is at longitude 0 on the old datum, and about 100 m west of it for a GPS."""
+    farms = pd.DataFrame({"type": "Cows", "size": 1, "x": [538882.9], "y": [177321.6], "state": "C"})
+    disease = {"latent_days": 1, "clinical_days": 9, "immune_days": 9}
+    zones = {"Near": {"radius_km": 1}}
+    scenario = Scenario(load_population(farms, crs="EPSG:27700"), {"disease": disease, **ZONED}, zones=zones, days=4)
+    (unit,), (zone,) = features(write_geojson(scenario.simulate(), tmp_path))
+    for place in (unit["geometry"]["coordinates"], shape(zone["geometry"]).centroid.coords[0]):
+        assert place == pytest.approx([-0.0015, 51.4778], abs=2e-4)

@@ -1,0 +1,46 @@
+"""From the value of a `Table` parameter to the table that its process gets."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, get_args
+
+import attrs
+
+from naadsm_des.files.headings import OF_RECORDS
+from naadsm_des.files.register import Register
+from naadsm_des.files.table import Table
+from naadsm_des.files.table_file import read_table
+from naadsm_des.parameters.declaring import Rule
+from naadsm_des.parameters.tables import TableOptions
+
+OPTIONS = tuple(attrs.fields_dict(TableOptions))
+
+
+def takes_table(hint: Any) -> bool:
+    return hint is Table or any(map(takes_table, get_args(hint)))
+
+
+def table_for(name: str, options: TableOptions, files: dict[str, Table], folder: Path, register: Register) -> Table:
+    """`files` holds each file as it was read, which is what a scenario saves. Variants share what is made from it."""
+    file = files.get(name)
+    if file is None or file._read_with not in (None, (options.encoding,)):  # a data frame has no encoding
+        expected = [*OF_RECORDS, *filter(None, options.columns.values())]
+        file = files[name] = read_table(folder / name.replace("\\", "/"), expected, options.encoding)
+        file._read_with = (options.encoding,)
+    if (key := repr(options)) not in file._views:
+        view = file._as_asked(register, options.columns, options.unknown_units == "skip", options.date_order)
+        file._views = {**file._views, key: view}
+    return file._views[key]
+
+
+def tables_in(value: Any) -> Iterator[Table]:
+    """Among the parameters of a process."""
+    if isinstance(value, Table):
+        yield value
+    elif isinstance(value, Rule):
+        yield from tables_in(value.arguments)
+    elif attrs.has(type(value)):
+        yield from tables_in([getattr(value, field.name, None) for field in attrs.fields(type(value)) if field.init])
+    elif isinstance(value, Mapping | list | tuple):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from tables_in(item)
