@@ -9,7 +9,7 @@ if not os.path.isdir(os.path.join(__path__[0], "processes")):  # noqa: PTH112, P
     __path__.append(os.path.dirname(__path__[0]))  # noqa: PTH120
 
 if TYPE_CHECKING:
-    from naadsm_des.core.clock import Phase
+    from naadsm_des.core.clock import Phase, Steps
     from naadsm_des.core.events import (
         Conflict,
         Cost,
@@ -33,7 +33,8 @@ if TYPE_CHECKING:
         VaccinationRequest,
         ZoneChange,
     )
-    from naadsm_des.core.process import Process, Steps
+    from naadsm_des.core.kernel import Kernel
+    from naadsm_des.core.process import Process
     from naadsm_des.core.sim import Sim
     from naadsm_des.core.team import Team
     from naadsm_des.errors import InputError, ProcessError, suggestion
@@ -63,15 +64,14 @@ if TYPE_CHECKING:
     from naadsm_des.results.opening import open_results
     from naadsm_des.results.results import Results
     from naadsm_des.scenario.scenario import Outbreak, Scenario
-    from naadsm_des.space.hazard import Kernel
     from naadsm_des.space.space import TOLERANCE_KM
 
 # Each name is imported when first used, so that the command line starts quickly.
 _NAMES = {
-    "core.clock": "Phase",
+    "core.clock": "Phase Steps",
     "core.events": "Conflict Cost Destruction DestructionRequest Detection Event Exam Exposure Focus Infection Job "
     "LabResult LabSample Measure Quarantined StateChange TeamDay Trace Vaccination VaccinationRequest ZoneChange",
-    "core.process": "Process Steps",
+    "core.process": "Process",
     "core.sim": "Sim",
     "population.states": "Course Start State",
     "core.team": "Team",
@@ -91,7 +91,7 @@ _NAMES = {
     "parameters.declaring": "ByName ByPair ByType ByZone ProductionType QueueOrder Trigger Zone param",
     "scenario.scenario": "Outbreak Scenario",
     "files.table": "Table",
-    "space.hazard": "Kernel",
+    "core.kernel": "Kernel",
     "space.space": "TOLERANCE_KM",
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}

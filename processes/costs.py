@@ -1,4 +1,4 @@
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from typing import Literal
 
@@ -10,6 +10,7 @@ from naadsm_des import (
     Destruction,
     DestructionRequest,
     Detection,
+    Event,
     Phase,
     Process,
     Scenario,
@@ -20,7 +21,7 @@ from naadsm_des import (
     param,
 )
 
-from .checks import idle_without
+from .checks import check_costs
 
 ForDeadUnits = Literal["never", "always", "if_marked"]
 
@@ -53,42 +54,42 @@ class Costs(Process):
     surveillance_per_animal_day: ByType[ByZone[float]] = param(
         0, minimum=0, doc="For each animal in a zone, until its unit is destroyed."
     )
+    charges_initial_states: bool = param(False, doc="Also charge for units that start vaccine immune or destroyed.")
 
     def check(self, scenario: Scenario) -> Iterator[str]:
-        zones = range(len(scenario.zones) - 1)
-        if any(by_zone[zone] for by_zone in self.surveillance_per_animal_day.values() for zone in zones):
-            yield from idle_without(scenario, "zone_foci", what="surveillance_per_animal_day")
-        given = scenario.settings["processes"][self.process_name()]
-        for name, block in given.items() if isinstance(given, dict) else ():
-            if name.endswith(("_per_unit", "_per_animal")) and isinstance(block, dict) and "default" not in block:
-                named = {key.casefold() for key in block}
-                free = [scenario.population.types[type] for type, price in getattr(self, name).items() if not price]
-                if left_out := [type for type in free if type.casefold() not in named]:
-                    yield f"{name} is 0 for {' and '.join(left_out)}. Give a value, or add `default:`"
+        return check_costs(self, scenario)
 
     def setup(self, sim: Sim) -> None:
         sim.start(self.keep_accounts(sim), background=True)  # from day 0, for what was done before the outbreak
 
     def keep_accounts(self, sim: Sim) -> Steps:
-        doses: Counter[int] = Counter()
-        marked: set[int] = set()
-        watched = [
-            (zone, type, cost)
-            for type, row in self.surveillance_per_animal_day.items()
-            for zone, cost in row.items()
-            if cost
-        ]
+        doses: Counter[int] = Counter()  # so far, by type
+        marked: set[int] = set()  # for destruction, before today
         while True:
             yield sim.until(Phase.CLOSE)
-            self.charge_deaths(sim, marked)
-            self.charge_destructions(sim)
-            self.charge_vaccinations(sim, doses)
-            for zone, type, cost in watched if sim.day else ():
-                if animals := sim.units.animals_by_zone_and_type.item(zone, type):
-                    sim.charge(cost * animals, "surveillance", type=type)
+            if dead := self.dead_today(sim):
+                self.charge_deaths(sim, dead, marked)
+            if destroyed := self.billable_today(sim, Destruction):
+                self.charge_destructions(sim, destroyed)
+            if vaccinated := self.billable_today(sim, Vaccination):
+                self.charge_vaccinations(sim, vaccinated, doses)
+            if sim.day:
+                self.charge_surveillance(sim)
+            for request in sim.today(DestructionRequest):
+                marked.update(request.units)
+
+    def dead_today(self, sim: Sim) -> list[int]:
+        if self.dead_units_charged == "at_detection":
+            return [unit for unit in sim.today(Detection, "unit") if sim.units.is_in(unit, State.DEAD)]
+        return [unit for unit in sim.units.in_state(State.DEAD) if sim.units.days_in_state(unit) == 0]
+
+    def billable_today(self, sim: Sim, kind: type[Event]) -> list[int]:
+        if sim.day or self.charges_initial_states:
+            return sim.today(kind, "unit")
+        return [event.unit for event in sim.today(kind) if event.cause != "initial"]
 
     def of_destroying(self, sim: Sim, unit: int) -> dict[str, float]:
-        type, animals = sim.units.type.item(unit), sim.units.size.item(unit)
+        type, animals = sim.units.type[unit], int(sim.units.size[unit])
         return {
             "appraisal": self.appraisal_per_unit[type],
             "cleaning": self.cleaning_per_unit[type],
@@ -97,35 +98,39 @@ class Costs(Process):
             "disposal": self.disposal_per_animal[type] * animals,
         }
 
-    def charge_deaths(self, sim: Sim, marked: set[int]) -> None:
-        if self.dead_units_charged == "at_death":
-            dead = [unit for unit in sim.units.in_state(State.DEAD) if sim.units.days_in_state(unit) == 0]
-        else:
-            dead = [event.unit for event in sim.today(Detection) if sim.units.state.item(event.unit) == State.DEAD]
-        for unit in dead:
-            amounts = self.of_destroying(sim, unit)
-            for kind in ("appraisal", "cleaning", "indemnity", "disposal"):
-                applies = getattr(self, f"{kind}_if_dead")[sim.units.type.item(unit)]
-                if applies == "always" or (applies == "if_marked" and unit in marked):
-                    sim.charge(amounts[kind], kind, unit=unit)
-        for request in sim.today(DestructionRequest):
-            marked.update(request.units)
+    def charge_deaths(self, sim: Sim, units: list[int], marked: set[int]) -> None:
+        rules = {
+            "appraisal": self.appraisal_if_dead,
+            "cleaning": self.cleaning_if_dead,
+            "indemnity": self.indemnity_if_dead,
+            "disposal": self.disposal_if_dead,
+        }
+        for unit in units:
+            amounts, applying = (
+                self.of_destroying(sim, unit),
+                ("always", "if_marked") if unit in marked else ("always",),
+            )
+            sim.charge(
+                {kind: amounts[kind] for kind in rules if rules[kind][sim.units.type[unit]] in applying}, unit=unit
+            )
 
-    def charge_destructions(self, sim: Sim) -> None:
-        for destruction in sim.today(Destruction):
-            if self.dead_units_charged == "at_detection" or sim.units.alive(destruction.unit):
-                for kind, amount in self.of_destroying(sim, destruction.unit).items():
-                    sim.charge(amount, kind, unit=destruction.unit)
+    def charge_destructions(self, sim: Sim, units: list[int]) -> None:
+        for unit in units:
+            if self.dead_units_charged == "at_detection" or sim.units.alive(unit):
+                sim.charge(self.of_destroying(sim, unit), unit=unit)
 
-    def charge_vaccinations(self, sim: Sim, doses: Counter[int]) -> None:
-        sizes: defaultdict[int, list[int]] = defaultdict(list)
-        type_of, size_of = sim.units.type.item, sim.units.size.item
-        for vaccination in sim.today(Vaccination):
-            sizes[type_of(vaccination.unit)].append(size_of(vaccination.unit))
-        for type, each in sizes.items():
-            animals = sum(each)
+    def charge_vaccinations(self, sim: Sim, vaccinated: list[int], doses: Counter[int]) -> None:
+        for type, units in sim.units.by_type(vaccinated).items():
+            animals = sum(sim.units.size[units].tolist())
             doses[type] += animals
             beyond = min(animals, max(0, doses[type] - self.vaccination_baseline_animals[type]))
-            sim.charge(len(each) * self.vaccination_per_unit[type], "vaccination_setup", type=type)
-            cost = animals * self.vaccination_per_animal[type] + beyond * self.vaccination_extra_per_animal[type]
-            sim.charge(cost, "vaccine", type=type)
+            vaccine = animals * self.vaccination_per_animal[type] + beyond * self.vaccination_extra_per_animal[type]
+            sim.charge(
+                {"vaccination_setup": len(units) * self.vaccination_per_unit[type], "vaccine": vaccine}, type=type
+            )
+
+    def charge_surveillance(self, sim: Sim) -> None:
+        by_type_and_zone = self.surveillance_per_animal_day.array * sim.units.animals_by_zone_and_type.T
+        types, zones = by_type_and_zone.nonzero()
+        if len(types):
+            sim.charge(by_type_and_zone[types, zones], "surveillance", type=types)

@@ -43,7 +43,7 @@ class Mishap(Process):
 
     def run(self, sim):
         yield sim.days(2)
-        if sim._simulation.run != self.in_run:
+        if sim._run.number != self.in_run:
             return
         orders = pathlib.Path(self.orders)
         try:

@@ -1,8 +1,13 @@
-"""What a process can do to units. An action is recorded today, and changes units overnight."""
+"""What a process can do to units. An action is recorded today, and changes units overnight.
+
+Each takes one unit, or an array or list of them. Its other numbers are then one for all, or one for each.
+"""
 
 from collections.abc import Iterable
-from operator import index
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from itertools import groupby
+from operator import index, itemgetter
+from typing import Any
 
 import numpy as np
 
@@ -20,79 +25,99 @@ from naadsm_des.core.events import (
     Vaccination,
     VaccinationRequest,
 )
-from naadsm_des.errors import suggestion
-
-if TYPE_CHECKING:
-    from naadsm_des.core.simulation import Simulation
+from naadsm_des.core.random import SEVERAL
+from naadsm_des.core.run import Run
 
 _CLOSE = Phase.CLOSE
+_WHOLE = {int}
+
+
+def each(values: Any, count: int) -> list[Any]:
+    """A list from one value for all, or one each."""
+    if not isinstance(values, SEVERAL):
+        return [values] * count
+    if len(values) != count:
+        raise ValueError(f"there are {len(values)} values for {count} units: give one for all, or one for each")
+    return values if isinstance(values, list) else values.tolist()
 
 
 class Actions:
     """The acting half of `Sim`."""
 
-    def __init__(self, simulation: "Simulation", name: str) -> None:
-        self.name = name
-        self.units = simulation.units
-        self.env = simulation.clock
-        self._simulation, self._log, self._resolution = simulation, simulation.log, simulation.resolution
-        self._count = len(self.units)
+    def __init__(self, run: Run, name: str) -> None:
+        self.name, self.units, self.env = name, run.units, run.clock
+        self._run, self._log, self._resolution, self._count = run, run.log, run.resolution, len(run.units.state)
 
     def expose(
         self,
-        unit: int,
-        source: int | None = None,
+        unit: Any,
+        source: Any = None,
         *,
-        adequate: bool = True,
+        adequate: Any = True,
         route: str = "",
         contact: str | None = None,
-        delay_days: int = 0,
+        delay_days: Any = 0,
     ) -> None:
         """Infect a unit if it is susceptible. With `contact` "direct" or "indirect", the exposure can be traced."""
         if contact not in (None, "direct", "indirect"):
             raise ValueError(f"contact is 'direct', 'indirect' or None, not {contact!r}")
-        exposure = Exposure(self._unit(unit), NO_UNIT if source is None else self._unit(source), adequate, contact)
-        if delay_days:
-            carries_disease = adequate or contact is not None
-            self._simulation.later(delay_days, lambda: self._log.add(exposure, route or self.name), carries_disease)
+        route = self._cause(route)
+        if not isinstance(unit, SEVERAL):
+            source = NO_UNIT if source is None else self._unit(source)
+            self._expose(route, contact, self._unit(unit), source, bool(adequate), delay_days)
+            return
+        units, count = self._units(unit), len(unit)
+        sources, adequate = self._sources(source, count), list(map(bool, each(adequate, count)))
+        if any(delays := each(delay_days, count)):
+            for exposure in zip(units, sources, adequate, delays, strict=True):
+                self._expose(route, contact, *exposure)
         else:
-            self._log.add(exposure, route or self.name)
+            self._log[Exposure].extend(count, self.env.day, route, units, sources, adequate, contact)
 
-    def detect(self, unit: int, means: str = "") -> None:
+    def detect(self, unit: Any, means: str = "") -> None:
         self._before_close()
-        unit = self._unit(unit)
-        self._log.add(Detection(unit, not self.units.detected.item(unit)), means or self.name)
+        units, means = self._units(unit), self._cause(means)
+        if not self.env.day:  # before anyone watches
+            self._run.later(1, partial(self.detect, list(units), means))
+            return
+        for unit in units:
+            self._log.add(Detection(unit, not self.units.detected[unit]), means)
 
-    def quarantine(self, unit: int, reason: str = "") -> None:
+    def quarantine(self, unit: Any, reason: str = "") -> None:
         self._order_once(Quarantined, unit, reason)
 
-    def add_focus(self, unit: int, reason: str = "") -> None:
+    def add_focus(self, unit: Any, reason: str = "") -> None:
         """Surround a unit with the scenario's zones."""
         self._order_once(Focus, unit, reason)
 
-    def destroy(self, unit: int, reason: str = "") -> None:
+    def destroy(self, unit: Any, reason: str = "") -> None:
         """Destroy a unit today, without a team. See `request_destruction`."""
         self._before_close()
         self._order_once(Destruction, unit, reason)
 
-    def vaccinate(self, unit: int, reason: str = "", days_ago: int = 0) -> None:
+    def vaccinate(self, unit: Any, reason: str | list[str] = "", days_ago: Any = 0) -> None:
         """Give a dose today, without a team. See `request_vaccination`."""
         self._before_close()
-        self._log.add(Vaccination(self._unit(unit), days_ago), reason or self.name)
+        units = self._units(unit)
+        count = len(units)
+        self._log[Vaccination].extend(count, self.env.day, self._causes(reason, count), units, each(days_ago, count))
 
-    def immunise(self, unit: int, days: int, delay_days: int = 0, renew: bool = False) -> None:
+    def immunise(self, unit: Any, days: Any, delay_days: Any = 0, renew: bool = False) -> None:
         """Make a susceptible unit vaccine immune for `days`, from `delay_days` after tomorrow.
 
         With `renew`, a unit that is immune already starts `days` afresh.
         """
-        begin = self.env.day + 1 + index(delay_days)
-        self._resolution.immunisations.setdefault(self._unit(unit), (begin, begin + index(days), renew))
+        units, tomorrow, asked = self._units(unit), self.env.day + 1, self._resolution.immunisations
+        lengths, delays = map(index, each(days, len(units))), map(index, each(delay_days, len(units)))
+        for unit, length, delay in zip(units, lengths, delays, strict=True):
+            if unit not in asked:
+                asked[unit] = tomorrow + delay, tomorrow + delay + length, renew
 
-    def request_destruction(self, units: int | Iterable[int], reason: str = "", source: int | None = None) -> None:
+    def request_destruction(self, units: Any, reason: str | list[str] = "", source: Any = None) -> None:
         """Ask for units to join the destruction queue. `source` is the unit that prompted it."""
         self._request(DestructionRequest, units, reason, source)
 
-    def request_vaccination(self, units: int | Iterable[int], reason: str = "", source: int | None = None) -> None:
+    def request_vaccination(self, units: Any, reason: str | list[str] = "", source: Any = None) -> None:
         """Ask for units to join the vaccination queue. `source` is the unit that prompted it."""
         self._request(VaccinationRequest, units, reason, source)
 
@@ -103,44 +128,80 @@ class Actions:
         if not 0 <= factor <= 1000:
             raise ValueError(f"a contact rate can be scaled by 0 to 1000, not {factor}")
         names = None if routes is None else frozenset([routes] if isinstance(routes, str) else routes)
-        known = self._simulation.model.known_processes
-        for name in sorted(names or ()):
-            if name not in known:
-                raise ValueError(f"routes: there is no process called '{name}'. {suggestion(name, known)}")
-        sources = None if units is None else frozenset(self._several(units))
+        self._run.mistakes.refuse_deaf_routes(names or frozenset(), self.name)
+        sources = None if units is None else frozenset(self._units(units))
         self._resolution.contact_scalings.append((self.env.day + index(days), factor, names, sources))
+
+    def _expose(self, route: str, contact: str | None, unit: int, source: int, adequate: bool, delay: int) -> None:
+        if delay:
+            arrive = partial(self._log.note, Exposure, route, unit, source, adequate, contact)
+            self._run.later(delay, arrive, carries_disease=adequate or contact is not None)
+        else:
+            self._log[Exposure].cells += (self.env.day, route, unit, source, adequate, contact)
+
+    def _order_once(self, kind: type[Event], unit: Any, reason: str) -> None:
+        ordered, reason = self._resolution.ordered[kind], self._cause(reason)
+        for one in self._units(unit):
+            if one not in ordered:
+                ordered.add(one)
+                self._log[kind].cells += (self.env.day, reason, one)
+
+    def _request(self, kind: type[Request], units: Any, reason: Any, source: Any) -> None:
+        """Each stretch of units with one reason and source makes a request."""
+        self._before_close()
+        if not (units := self._units(units)):
+            return
+        if kind.programme not in self._run.model.processes:
+            self._run.mistakes.refuse_unserved(kind, self.name)
+        if not self.env.day:  # before any programme looks
+            self._run.later(1, partial(self._request, kind, list(units), reason, source))
+            return
+        rows = zip(self._causes(reason, len(units)), self._sources(source, len(units)), units, strict=True)
+        for (cause, prompt), stretch in groupby(rows, itemgetter(0, 1)):
+            distinct = list(dict.fromkeys(map(itemgetter(2), stretch)))
+            self._log.add(kind(NO_UNIT, distinct, prompt, self._log.step, self.name), cause)
+
+    # Arguments
 
     def _unit(self, unit: Any) -> int:
         if unit.__class__ is not int:
             if not isinstance(unit, np.integer):
                 raise TypeError(
-                    f"a unit is one whole number, its position, not {unit!r:.60}. "
-                    "Loop over several, or look an id up with sim.units.position"
+                    f"a unit is a whole number, its position, not {unit!r:.60}. Look an id up with sim.units.position"
                 )
             unit = int(unit)
         if not 0 <= unit < self._count:
             raise IndexError(f"there is no unit {unit}: units are positions from 0 to {self._count - 1}")
         return unit
 
-    def _several(self, units: Any) -> list[int]:
-        return [self._unit(unit) for unit in (units if hasattr(units, "__iter__") else [units])]
+    def _units(self, units: Any) -> list[int]:
+        if units.__class__ is np.ndarray and units.ndim == 1:
+            units = units.tolist()
+        elif units.__class__ is not list:
+            if isinstance(units, str) or not hasattr(units, "__iter__"):
+                return [self._unit(units)]
+            units = list(units)
+        if not units or (set(map(type, units)) == _WHOLE and min(units) >= 0 and max(units) < self._count):
+            return units
+        return list(map(self._unit, units))
+
+    def _sources(self, source: Any, count: int) -> list[int]:
+        if isinstance(source, SEVERAL):
+            return self._units(each(source, count))
+        return [NO_UNIT if source is None else self._unit(source)] * count
+
+    def _cause(self, cause: str) -> str:
+        if not isinstance(cause := cause or self.name, str):
+            raise TypeError(f"a route, means, reason, kind or measure is named by text, not {cause!r}")
+        return cause
+
+    def _causes(self, cause: Any, count: int) -> list[str]:
+        if not isinstance(cause, SEVERAL):
+            return [self._cause(cause)] * count
+        causes = each(cause, count)
+        return causes if all(causes) and set(map(type, causes)) <= {str} else list(map(self._cause, causes))
 
     def _before_close(self) -> None:
         """Others close their books at the close, so they would see a late action or miss it, by chance."""
         if self.env.phase is _CLOSE:
             raise RuntimeError("it is too late in the day for this action: take it before Phase.CLOSE")
-
-    def _order_once(self, kind: type[Event], unit: int, reason: str) -> None:
-        unit, ordered = self._unit(unit), self._resolution.ordered[kind]
-        if unit not in ordered:
-            ordered.add(unit)
-            self._log.add(kind(unit), reason or self.name)
-
-    def _request(self, kind: type[Request], units: Any, reason: str, source: int | None) -> None:
-        self._before_close()
-        is_array = isinstance(units, np.ndarray) and units.dtype.kind == "i"
-        units = units.tolist() if is_array else self._several(units)
-        if units := list(dict.fromkeys(units)):
-            self._unit(min(units)), self._unit(max(units))
-            prompt = NO_UNIT if source is None else self._unit(source)
-            self._log.add(kind(NO_UNIT, units, prompt, self._log.step), reason or self.name)

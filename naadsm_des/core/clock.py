@@ -1,5 +1,6 @@
 """A SimPy environment whose time is the day number and whose event priorities are the phases of a day."""
 
+from collections.abc import Generator
 from enum import IntEnum
 from heapq import heappush
 from typing import Any
@@ -7,17 +8,37 @@ from typing import Any
 import simpy
 from simpy.events import NORMAL, EventPriority
 
+Steps = Generator[simpy.Event, Any, None]
+
 
 class Phase(IntEnum):
     """All come after SimPy's own priorities, so whatever a phase triggers ends before the next begins."""
 
     OVERNIGHT = 2  # yesterday's requests take effect
-    PROGRESSION = 3  # disease takes its course; states are then frozen
+    PROGRESSION = 3  # then disease takes its course, and states are frozen
     ACTIVITIES = 4  # spread, detection, results that fall due, the teams' work
     LATE_ACTIVITIES = 5  # activities that give way to the others
     CONSEQUENCES = 6  # watched events are delivered until none is left
     CLOSE = 7  # the whole day is known
     RECORD = 8  # conflicts are decided, the day is recorded and the stop rule applied
+
+
+_ACTIVITIES = Phase.ACTIVITIES
+
+
+class _Moment(simpy.Event):
+    """Triggered from the start, like `simpy.Timeout`, which cannot take a priority."""
+
+    _ok, _value = True, None
+
+    def __init__(self, clock: "Clock", day: int, phase: Phase) -> None:
+        self.env, self.callbacks, self.day, self.phase = clock, [_begin], day, phase
+
+
+def _begin(moment: Any) -> None:
+    clock = moment.env
+    clock.day, clock.phase = moment.day, moment.phase
+    del clock._moments[moment.day, moment.phase]
 
 
 class Clock(simpy.Environment):
@@ -36,15 +57,8 @@ class Clock(simpy.Environment):
         """A timeout until that phase of that day. All who wait for one moment share one event."""
         moment = self._moments.get((day, phase))
         if moment is None:
-            moment = self._moments[day, phase] = simpy.Event(self)
-            moment._ok, moment._value = True, None  # as simpy.Timeout does, which cannot take a priority
-
-            def begin(_: simpy.Event) -> None:
-                self.day, self.phase = day, phase
-                del self._moments[day, phase]
-
-            moment.callbacks.append(begin)
-            super().schedule(moment, EventPriority(phase), day - self.day)
+            moment = self._moments[day, phase] = _Moment(self, day, phase)
+            heappush(self._queue, (day, phase, next(self._eid), moment))  # type: ignore[misc]
         return moment
 
     def timeout(self, delay: Any = 0, value: Any = None) -> Any:
@@ -53,12 +67,9 @@ class Clock(simpy.Environment):
             raise ValueError(f"cannot wait {delay} days: the model moves in whole days, so round the delay")
         if value is not None:
             raise ValueError("a timeout is shared by all who wait for that day, so it cannot carry a value")
-        return self.at(self.day + int(delay), Phase.ACTIVITIES) if delay else simpy.Timeout(self, 0)
+        return self.at(self.day + int(delay), _ACTIVITIES) if delay else simpy.Timeout(self, 0)
 
     def schedule(self, event: simpy.Event, priority: EventPriority = NORMAL, delay: float = 0) -> None:
         if delay:
             raise ValueError(f"cannot wait {delay} days with a plain SimPy timeout: use sim.days, in whole days")
         heappush(self._queue, (self._now, priority, next(self._eid), event))
-
-    def until(self, phase: Phase) -> simpy.Event:
-        return self.at(self.day + (phase <= self.phase), phase)

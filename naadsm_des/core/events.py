@@ -1,6 +1,6 @@
 """Everything that can happen. Tables, costs and pictures are all derived from these records."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -116,18 +116,25 @@ class Request(Event):
     units: Sequence[int]
     source: int
     step: int
+    asked_by: str = ""  # a process
 
     in_tables = False
+    programme: ClassVar[str]
+
+    def jobs(self, units: Iterable[int], since: int) -> list["Job"]:
+        """For those of its units that a programme takes up."""
+        source, cause, asked_by = self.source, self.cause, self.asked_by
+        return [Job(unit, source, since, cause=cause, asked_by=asked_by) for unit in units]
 
 
 @define(eq=False)
 class DestructionRequest(Request):
-    pass
+    programme = "destruction_programme"
 
 
 @define(eq=False)
 class VaccinationRequest(Request):
-    pass
+    programme = "vaccination_programme"
 
 
 @define(eq=False)
@@ -156,6 +163,7 @@ class Job(Event):
     left_day: int | None = None
     outcome: str = "waiting"
     turn: Any = field(default=None, repr=False)
+    asked_by: str = field(default="", kw_only=True)  # a process
 
 
 @define(eq=False)

@@ -1,88 +1,115 @@
 """The record of a run's events, and their delivery to the processes that watch them."""
 
-from collections import defaultdict, deque
+from collections import deque
 from typing import Any, Generic, TypeVar
 
 import simpy
 
+from naadsm_des.core import events as e
 from naadsm_des.core.clock import Clock
-from naadsm_des.core.events import Event
 from naadsm_des.core.random import Random
+from naadsm_des.core.series import Columns, Objects
 
-E = TypeVar("E", bound=Event)
+E = TypeVar("E", bound=e.Event)
+_IN_COLUMNS = {
+    *(e.Exposure, e.Infection, e.StateChange, e.Quarantined, e.Focus, e.Destruction, e.Vaccination),
+    *(e.TeamDay, e.Cost, e.Measure, e.Conflict),
+}
 
 
 class Inbox(Generic[E]):
-    """Watched events, waiting for one process: `event = yield inbox.get()`."""
+    """Watched events, waiting for one process: `event = yield inbox.get()`, or `events = yield inbox.all()`."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._events: deque[E] = deque()
-        self._getters: deque[simpy.Event] = deque()
+        self._getters: list[tuple[simpy.Event, bool]] = []  # with whether it takes all
 
     def get(self) -> simpy.Event:
+        """The next event."""
+        return self._getter(takes_all=False)
+
+    def all(self) -> simpy.Event:
+        """A list of all the events that are waiting, as soon as there is one."""
+        return self._getter(takes_all=True)
+
+    def _getter(self, takes_all: bool) -> simpy.Event:
         getter = simpy.Event(self._clock)
         if self._events:
             # SimPy hands over the value of an event that is already processed without scheduling anything.
-            getter._ok, getter._value, getter.callbacks = True, self._events.popleft(), None  # type: ignore[assignment]
+            getter._ok, getter._value, getter.callbacks = True, self._take(takes_all), None  # type: ignore[assignment]
         else:
-            self._getters.append(getter)
+            self._getters.append((getter, takes_all))
         return getter
+
+    def _take(self, takes_all: bool) -> Any:
+        if not takes_all:
+            return self._events.popleft()
+        events = list(self._events)
+        self._events.clear()
+        return events
 
     def _hand_out(self) -> list[E]:
         """A getter that nobody is waiting for, as after `get() | timeout`, is passed over and so loses nothing."""
-        handed = []
-        for getter in [getter for getter in self._getters if getter.callbacks][: len(self._events)]:
-            self._getters.remove(getter)
-            handed.append(self._events.popleft())
-            getter.succeed(handed[-1])
+        handed: list[E] = []
+        waiting, self._getters = self._getters, []
+        for getter, takes_all in waiting:
+            if getter.callbacks and self._events:
+                handed.append(self._events[0])
+                getter.succeed(self._take(takes_all))
+            else:
+                self._getters.append((getter, takes_all))
         return handed
 
 
-class Log:
+class Log(dict[type, Any]):
+    """The series of each kind of event. `step` is how far today's chain of consequences has got."""
+
     def __init__(self, clock: Clock, random: Random) -> None:
-        self.events: defaultdict[type, list[Any]] = defaultdict(list)
         self.step = 0
-        self._clock = clock
-        self._random = random
-        self._inboxes: defaultdict[type, list[Inbox]] = defaultdict(list)
+        self._clock, self._random = clock, random
+        self._inboxes: dict[type, list[Inbox]] = {}
         self._all_inboxes: list[Inbox] = []
         self._delivered: dict[type, int] = {}
-        self._before_today: dict[type, int] = {}
 
-    def add(self, event: Event, cause: str) -> None:
-        if not isinstance(cause, str):
-            raise TypeError(f"a route, means, reason, kind or measure is named by text, not {cause!r}")
+    def __missing__(self, kind: type) -> Any:
+        self[kind] = Columns(kind) if kind in _IN_COLUMNS else Objects()
+        return self[kind]
+
+    def add(self, event: e.Event, cause: str) -> None:
         event.day, event.cause = self._clock.day, cause
-        self.events[type(event)].append(event)
+        self[type(event)].append(event)
+
+    def note(self, kind: type[e.Event], cause: str, *fields: Any) -> None:
+        """Record an event of a kind that is kept in columns."""
+        self[kind].cells += (self._clock.day, cause) + fields
 
     def begin_day(self) -> None:
         self.step = 0
-        self._before_today = {kind: len(events) for kind, events in self.events.items()}
-
-    def today(self, kind: type[E]) -> list[E]:
-        return self.events[kind][self._before_today.get(kind, 0) :]
+        for series in self.values():
+            series.begin_day()
 
     def watch(self, kinds: tuple[type[E], ...]) -> Inbox[E]:
         inbox: Inbox[E] = Inbox(self._clock)
         self._all_inboxes.append(inbox)
         for kind in kinds:
-            self._inboxes[kind].append(inbox)
-            self._delivered.setdefault(kind, self._before_today.get(kind, 0))
+            self._inboxes.setdefault(kind, []).append(inbox)
+            self._delivered.setdefault(kind, self[kind].before_today)
         return inbox
 
-    def deliver(self) -> list[Event]:
+    def deliver(self) -> list[e.Event]:
         """Hand out one step of the day's chain of consequences, in random order. Returns what was new."""
         self.step += 1
         news = []
         for kind, delivered in self._delivered.items():
-            if fresh := self.events[kind][delivered:]:
+            if len(self[kind]) > delivered:
+                fresh = self[kind][delivered:]
                 self._delivered[kind] += len(fresh)
                 if len(fresh) > 1:
                     uniform = self._random(kind.__name__).uniform
-                    fresh.sort(key=lambda event, uniform=uniform: uniform(event.unit))  # type: ignore[misc]
+                    fresh.sort(key=lambda event, uniform=uniform: uniform(event.unit))
                 for inbox in self._inboxes[kind]:
-                    inbox._events.extend(fresh)
+                    inbox._events += fresh
                 news += fresh
         for inbox in self._all_inboxes:
             if inbox._events:

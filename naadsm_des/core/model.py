@@ -21,6 +21,7 @@ class Model:
     known_processes: Collection[str]  # in use or not
     days: int
     stop: Collection[str]
+    finishes_last_requests: bool
     conflicts: str
     infections_dated: str
     negative_samples: str

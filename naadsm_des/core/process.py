@@ -1,17 +1,17 @@
 """The base class of every mechanism."""
 
-from collections.abc import Generator, Iterable
-from typing import TYPE_CHECKING, Any, ClassVar
+import copy
+from collections import deque
+from collections.abc import Iterable
+from functools import cache
+from typing import Any, ClassVar
 
-import simpy
 from attrs.exceptions import FrozenInstanceError
 
+from naadsm_des.core.clock import Steps
+from naadsm_des.core.reading import is_built_in, mentions
+from naadsm_des.core.sim import Sim
 from naadsm_des.files.names import snake_case
-
-if TYPE_CHECKING:
-    from naadsm_des.core.sim import Sim
-
-Steps = Generator[simpy.Event, Any, None]
 
 
 class Process:
@@ -36,13 +36,42 @@ class Process:
         """Its key under `processes:`."""
         return cls.replaces or snake_case(cls.__name__)
 
+    @property
+    def is_built_in(self) -> bool:
+        return is_built_in(self)
+
+    def mentions(self, *words: str) -> bool:
+        """Whether one of these names or texts occurs in its code. For checks that settings have an effect."""
+        return mentions(self, *words)
+
     def check(self, scenario: Any) -> Iterable[str] | None:
         """Called once, on loading. Raise `InputError` for what cannot run, and return or yield warnings."""
         return None
 
-    def setup(self, sim: "Sim") -> None:
+    def setup(self, sim: Sim) -> None:
         """Called on day 0 of every run."""
 
-    def run(self, sim: "Sim") -> Steps:
+    def run(self, sim: Sim) -> Steps:
         """A SimPy generator, started with the activities of day 1."""
         yield from ()
+
+
+def for_one_run(process: Process) -> Process:
+    """Nothing may carry over to the next run: lists and the like are copied, and even a plain class is frozen."""
+    if vars(process).get("_holds_nothing"):
+        return process
+    fields = getattr(process, "__attrs_attrs__", ())
+    shared = _containers_on(type(process))  # type: ignore[arg-type]
+    if shared or any(type(getattr(process, field.name, None)) in (list, dict, set) for field in fields):
+        process = copy.deepcopy(process)
+        vars(process).update({name: copy.deepcopy(getattr(process, name)) for name in shared})
+    else:
+        vars(process)["_holds_nothing"] = True
+    vars(process)["_in_use"] = True
+    return process
+
+
+@cache
+def _containers_on(kind: type) -> list[str]:
+    members = (member for base in kind.__mro__ for member in vars(base).items())
+    return [name for name, value in members if isinstance(value, list | dict | set | deque) and name[:2] != "__"]

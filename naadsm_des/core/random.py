@@ -4,38 +4,32 @@ A draw is a pure function of seed, run, process, purpose, day, key, and how ofte
 So nothing depends on what other processes or other units drew, and strategies share an outbreak until they differ.
 """
 
-import math
-from collections.abc import Hashable, Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from hashlib import blake2b
-from typing import TYPE_CHECKING, Any, TypeVar
+from itertools import accumulate
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from naadsm_des.core import draws
 from naadsm_des.core.clock import Clock
-
-if TYPE_CHECKING:
-    from naadsm_des.parameters.distributions import Distribution
+from naadsm_des.parameters.distributions import SLICES, Distribution
 
 T = TypeVar("T")
 
-_MASK = 2**64 - 1
-_PER_DAY, _PER_KEY, _PER_ASK = 0xD1342543DE82EF95, 0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F
-_MIX_1, _MIX_2 = 0xBF58476D1CE4E5B9, 0x94D049BB133111EB  # SplitMix64's multipliers
-_VECTOR = [np.array(value, np.uint64) for value in (_PER_KEY, _MIX_1, _MIX_2, 30, 27, 11)]
-_FEW = 10  # below this a Python loop beats NumPy
+SEVERAL = (np.ndarray, list)
 _LONGEST_DAYS = 10**9
-_SLICES = 1024
 
 
 def _digest(text: str) -> int:
     return int.from_bytes(blake2b(text.encode(errors="replace"), digest_size=8).digest(), "little")
 
 
-def _mix(z: int) -> int:
-    z &= _MASK
-    z = (z ^ z >> 30) * _MIX_1 & _MASK
-    return (z ^ z >> 27) * _MIX_2 & _MASK
+def _signed(number: int) -> int:
+    return (number + 2**63) % 2**64 - 2**63
 
 
 def _as_number(key: Any) -> int:
@@ -48,84 +42,100 @@ def _as_number(key: Any) -> int:
     raise TypeError(f"a random key is a unit, a whole number, text or a tuple of these, not {key!r}")
 
 
-def _as_units(units: ArrayLike) -> np.ndarray:
-    units = np.asarray(sorted(units) if isinstance(units, set | frozenset) else units)
-    if units.dtype.kind == "b":
+@lru_cache(maxsize=2**14, typed=True)
+def _as_key(key: Any) -> int:
+    return _signed(_as_number(key))
+
+
+def as_units(units: Any) -> np.ndarray:
+    """As compiled functions take them."""
+    if units.__class__ is not np.ndarray:
+        units = np.array(sorted(units) if isinstance(units, set | frozenset) else units)
+    if units.dtype.char == "?":
         raise TypeError("units are positions, not a mask: convert it with numpy.flatnonzero")
-    return units.astype(np.int64, copy=False)
+    return np.array(units, np.int64)
 
 
-def _days_by_slice(distribution: "Distribution") -> list[int]:
-    """For each slice of the draws, the whole days that all of it rounds to; -1 where the quantile must decide."""
-    kept = distribution.__dict__
-    if "_days_by_slice" not in kept:
-        with np.errstate(all="ignore"):
-            edges = np.floor(distribution.quantile(np.arange(_SLICES) / _SLICES) + 0.5)
-        settled = (edges[:-1] == edges[1:]) & (edges[1:] >= 0) & (edges[1:] < _LONGEST_DAYS)
-        kept["_days_by_slice"] = [*np.where(settled, edges[1:], -1).astype(int).tolist(), -1]
-    return kept["_days_by_slice"]
+def one_each(values: Any, count: int, kind: type = float) -> np.ndarray:
+    """From one value for all, or one each."""
+    values = np.array(values, kind)
+    return values if values.shape == (count,) else np.full(count, values)
+
+
+class Asks:
+    """How often each key has been asked today, for all the streams of a run."""
+
+    def __init__(self) -> None:
+        self.table = np.zeros((256 + 1, 3), np.int64)
+
+    @property
+    def keys_today(self) -> int:
+        return self.table.item(-1, draws.COUNT)
+
+    def with_room(self, keys: int) -> np.ndarray:
+        while 2 * (self.table.item(-1, draws.COUNT) + keys) >= len(self.table):
+            larger = np.zeros((4 * len(self.table) - 3, 3), np.int64)
+            draws.move(self.table, larger)
+            self.table = larger
+        return self.table
 
 
 class Random:
-    """One stream of draws. Pass the unit that a draw is about as its `key`."""
+    """One stream of draws. Pass the unit that a draw is about as its `key`.
+
+    With an array or list of keys, a draw gives an array of what each key would give in turn.
+    """
 
     is_fixed = False
 
-    def __init__(self, clock: Clock, name: str, redraw_negatives: bool = True) -> None:
-        self._clock, self._name, self._redraw_negatives = clock, name, redraw_negatives
-        self._seed = _digest(name)
-        self._day, self._today = -1, 0
-        self._last: dict[int, int] = {}
+    def __init__(self, clock: Clock, name: str, redraw_negatives: bool, asks: Asks) -> None:
+        self._clock, self._name, self._redraw_negatives, self._asks = clock, name, redraw_negatives, asks
+        self._seed = _signed(_digest(name))
         self._purposes: dict[str, Random] = {}
 
     def __call__(self, purpose: str) -> "Random":
         """A separate stream, so that draws for one purpose never shift those for another."""
         if purpose not in self._purposes:
-            self._purposes[purpose] = self._branch(f"{self._name}/{purpose}")
+            self._purposes[purpose] = Random(self._clock, f"{self._name}/{purpose}", self._redraw_negatives, self._asks)
         return self._purposes[purpose]
 
-    def _branch(self, name: str) -> "Random":
-        return Random(self._clock, name, self._redraw_negatives)
+    def _stream(self, keys: int) -> tuple[np.ndarray, int, int]:
+        """What a compiled function needs to draw for so many keys."""
+        return self._asks.with_room(keys), self._seed, self._clock.day
 
-    def uniform(self, key: Any = 0) -> float:
+    def uniform(self, key: Any = 0) -> Any:
         """A number in [0, 1). Asking again with the same key gives a fresh one."""
-        if self._day != self._clock.day:
-            self._day, self._last = self._clock.day, {}
-            self._today = _mix(self._seed + self._day * _PER_DAY)
-        if key.__class__ is not int:
-            key = _as_number(key)
-        last = self._last
-        z = last[key] = (last[key] + _PER_ASK if key in last else self._today + key * _PER_KEY) & _MASK
-        z = (z ^ z >> 30) * _MIX_1 & _MASK  # _mix, written out: this is the engine's most frequent call
-        return (((z ^ z >> 27) * _MIX_2 & _MASK) >> 11) * 2.0**-53
+        if key.__class__ is not int or key.bit_length() > 63:
+            if isinstance(key, SEVERAL):
+                return draws.uniform_each(*self._stream(len(key)), as_units(key))
+            key = _as_key(key)
+        value = draws.uniform(self._asks.table, self._seed, self._clock.day, key)
+        return value if value >= 0.0 else draws.uniform(*self._stream(1), key)
 
-    def uniforms(self, units: ArrayLike, key: Hashable = 0) -> np.ndarray:
+    def uniforms(self, units: ArrayLike, key: Any = 0) -> np.ndarray:
         """One number in [0, 1) for each of the distinct `units`, whichever others are among them."""
-        start = int(self.uniform(key) * 2.0**53)
-        z: Any = _as_units(units)
-        if len(z) < _FEW:
-            return np.array([(_mix(start + unit * _PER_KEY) >> 11) * 2.0**-53 for unit in z.tolist()])
-        per_key, mix_1, mix_2, by_30, by_27, by_11 = _VECTOR
-        z = z.view(np.uint64) * per_key + np.uint64(start)
-        z = (z ^ z >> by_30) * mix_1
-        return ((z ^ z >> by_27) * mix_2 >> by_11) * 2.0**-53
+        return draws.spun_off_each(self.uniform(key), as_units(units))
 
-    def chance(self, probability: float, key: Hashable = 0) -> bool:
+    def chance(self, probability: Any, key: Any = 0) -> Any:
         return self.uniform(key) < probability
 
-    def subset(self, units: ArrayLike, probability: ArrayLike, key: Hashable = 0) -> list[int]:
+    def subset(self, units: ArrayLike, probability: ArrayLike, key: Any = 0) -> list[int]:
         """Each of `units` independently, with one probability for all or one each."""
-        units = _as_units(units)
+        units = as_units(units)
         return units[self.uniforms(units, key) < probability].tolist()  # type: ignore[operator]
 
-    def pick(self, units: ArrayLike, count: float, key: Hashable = 0) -> list[int]:
+    def pick(self, units: ArrayLike, count: float, key: Any = 0) -> list[int]:
         """`count` of `units`, without replacement and in random order."""
-        units = _as_units(units)
+        units = as_units(units)
         order = np.argsort(self.uniforms(units, key))
         return units[order[: _round_count(count, len(order))]].tolist()
 
-    def choose(self, options: Sequence[T], weights: Sequence[float] | None = None, key: Hashable = 0) -> T:
+    def choose(self, options: Sequence[T], weights: Sequence[float] | None = None, key: Any = 0) -> T:
         """One of a few options, in proportion to `weights`."""
+        if isinstance(key, SEVERAL):
+            return _in_turn(lambda one: self.choose(options, weights, one), key)  # type: ignore[return-value]
+        if len(options) == 1:
+            return options[0]
         weights = [1] * len(options) if weights is None else weights
         chosen, total = options[0], weights[0]
         for option, weight in zip(options[1:], weights[1:], strict=True):
@@ -134,46 +144,71 @@ class Random:
                 chosen = option
         return chosen
 
-    def poisson(self, mean: float, key: Hashable = 0) -> int:
-        if mean > 500:  # exp(-mean) would underflow
+    def category(self, weights: Any, key: Any = 0) -> Any:
+        """A position in `weights`, in proportion to them."""
+        ends = list(accumulate(weights.tolist() if isinstance(weights, np.ndarray) else weights))
+        if not ends[-1] > 0:
+            raise ValueError("a category can be drawn only if a weight is above 0")
+        point = self.uniform(key) * ends[-1]
+        return bisect_right(ends, point) if isinstance(point, float) else np.searchsorted(ends, point, "right")
+
+    def poisson(self, mean: Any, key: Any = 0) -> Any:
+        if isinstance(key, SEVERAL):
+            return self._poisson_each(one_each(mean, len(key)), as_units(key))
+        if mean > draws.LARGEST_MEAN:
             return self.poisson(mean / 2, key) + self.poisson(mean / 2, key)
-        left, count, mass = self.uniform(key), 0, math.exp(-mean)
-        while left > mass > 0:
-            left -= mass
-            count += 1
-            mass *= mean / count
-        return count
+        return draws.poisson_quantile(self.uniform(key), float(mean))
 
-    def sample(self, distribution: "Distribution", key: Hashable = 0) -> float:
-        return float(distribution.quantile(self.uniform(key)))
+    def _poisson_each(self, means: np.ndarray, keys: np.ndarray) -> np.ndarray:
+        return draws.poisson_each(*self._stream(len(keys)), keys, means)
 
-    def amount(self, distribution: "Distribution", key: Hashable = 0) -> float:
+    def binomial(self, trials: Any, probability: Any, key: Any = 0) -> Any:
+        """How many of the `trials` succeed."""
+        if not isinstance(trials, int) and np.any(np.mod(trials, 1)):
+            raise ValueError(f"trials are whole numbers, not {trials!r:.60}")
+        if isinstance(key, SEVERAL):
+            count = len(key)
+            trials, probability = one_each(trials, count, np.int64), one_each(probability, count)
+            return draws.binomial_quantiles(self.uniform(key), trials, probability)
+        return draws.binomial_quantile(self.uniform(key), int(trials), float(probability))
+
+    def sample(self, distribution: Distribution, key: Any = 0) -> Any:
+        draw = self.uniform(key)
+        return float(distribution.quantile(draw)) if isinstance(draw, float) else distribution.quantile(draw)
+
+    def amount(self, distribution: Distribution, key: Any = 0) -> Any:
         """A sample that is not negative, such as a distance."""
+        if key.__class__ is not int and isinstance(key, SEVERAL):
+            if distribution.support[0] >= 0:
+                return self.sample(distribution, key)
+            return _in_turn(lambda one: self.amount(distribution, one), key, float)
         value = self.sample(distribution, key)
         return value if value >= 0 else self._instead_of_negative(distribution, 0.0, key)
 
-    def days(self, distribution: "Distribution", key: Hashable = 0) -> int:
+    def days(self, distribution: Distribution, key: Any = 0) -> Any:
         """A sample rounded to whole days, not negative."""
+        if key.__class__ is not int and isinstance(key, SEVERAL):
+            return _in_turn(lambda one: self.days(distribution, one), key, np.int64)
         draw = self.uniform(key)
-        days = _days_by_slice(distribution)[int(draw * _SLICES)]
+        days = distribution.days_by_slice[int(draw * SLICES)]
         return days if days >= 0 else self._rounded(distribution, float(distribution.quantile(draw)), key)
 
-    def days_each(self, distribution: "Distribution", units: Sequence[int], key: Hashable = 0) -> list[int]:
-        """`days` for many distinct units at once."""
-        table = _days_by_slice(distribution)
+    def days_each(self, distribution: Distribution, units: Sequence[int], key: Any = 0) -> list[int]:
+        """`days` for many distinct units from one draw, as for `uniforms`."""
+        table = distribution.days_by_slice
         return [
             days
-            if (days := table[int(draw * _SLICES)]) >= 0
+            if (days := table[int(draw * SLICES)]) >= 0
             else self._rounded(distribution, float(distribution.quantile(draw)), (unit,))
             for unit, draw in zip(units, self.uniforms(units, key).tolist(), strict=True)
         ]
 
-    def _rounded(self, distribution: "Distribution", value: float, key: Hashable) -> int:
+    def _rounded(self, distribution: Distribution, value: float, key: Any) -> int:
         if value <= -0.5:
             value = self._instead_of_negative(distribution, -0.5, key)
         return int(value + 0.5) if value < _LONGEST_DAYS else _LONGEST_DAYS
 
-    def _instead_of_negative(self, distribution: "Distribution", limit: float, key: Hashable) -> float:
+    def _instead_of_negative(self, distribution: Distribution, limit: float, key: Any) -> float:
         if not self._redraw_negatives:
             return 0.0
         # One draw from the valid part is the same as redrawing until valid, and cannot hang.
@@ -186,32 +221,42 @@ class FixedRandom(Random):
 
     is_fixed = True
 
-    def __init__(self, clock: Clock, value: float, redraw_negatives: bool = True) -> None:
-        super().__init__(clock, "", redraw_negatives)
-        self._value = value
+    def __init__(self, clock: Clock, value: float, redraw_negatives: bool, asks: Asks) -> None:
+        super().__init__(clock, "", redraw_negatives, asks)
+        self._value = float(value)
 
-    def _branch(self, name: str) -> Random:
+    def __call__(self, purpose: str) -> Random:
         return self
 
-    def uniform(self, key: Any = 0) -> float:
-        return self._value
+    def uniform(self, key: Any = 0) -> Any:
+        return self.uniforms(key) if isinstance(key, SEVERAL) else self._value
 
-    def uniforms(self, units: ArrayLike, key: Hashable = 0) -> np.ndarray:
-        return np.full(_as_units(units).shape, self._value)
+    def uniforms(self, units: ArrayLike, key: Any = 0) -> np.ndarray:
+        return np.full(as_units(units).shape, self._value)
 
-    def pick(self, units: ArrayLike, count: float, key: Hashable = 0) -> list[int]:
+    def pick(self, units: ArrayLike, count: float, key: Any = 0) -> list[int]:
         """Evenly spaced, since all draws tie."""
-        pool = _as_units(units).tolist()
+        pool = as_units(units).tolist()
         return [pool[int(step * len(pool) / count + 1e-9)] for step in range(_round_count(count, len(pool)))]
 
-    def sample(self, distribution: "Distribution", key: Hashable = 0) -> float:
-        return distribution.fixed_value(self._value)
+    def _poisson_each(self, means: np.ndarray, keys: np.ndarray) -> np.ndarray:
+        return np.array([self.poisson(mean) for mean in means.tolist()], np.int64)
 
-    def days(self, distribution: "Distribution", key: Hashable = 0) -> int:
-        return self._rounded(distribution, self.sample(distribution), key)
+    def sample(self, distribution: Distribution, key: Any = 0) -> Any:
+        value = distribution.fixed_value(self._value)
+        return np.full(len(key), value) if isinstance(key, SEVERAL) else value
 
-    def days_each(self, distribution: "Distribution", units: Sequence[int], key: Hashable = 0) -> list[int]:
+    def days(self, distribution: Distribution, key: Any = 0) -> Any:
+        days = self._rounded(distribution, self.sample(distribution), 0)
+        return np.full(len(key), days) if isinstance(key, SEVERAL) else days
+
+    def days_each(self, distribution: Distribution, units: Sequence[int], key: Any = 0) -> list[int]:
         return [self.days(distribution)] * len(units)
+
+
+def _in_turn(draw: Callable[[int], Any], keys: Any, kind: Any = None) -> np.ndarray:
+    """For draws that use a varying number of uniforms, so that a key which is repeated goes on where it left off."""
+    return np.array([draw(key) for key in as_units(keys).tolist()], kind)
 
 
 def _round_count(count: float, available: int) -> int:

@@ -23,15 +23,21 @@ class Record:
     last_day: int
     ending: str
     last_disease_day: int
-    log: dict[type, list[Any]] = field(repr=False)
+    log: dict[type, Any] = field(repr=False)  # the series of each kind
 
     def of(self, kind: type[E]) -> list[E]:
         """The events of one kind, in order."""
-        return self.log.get(kind, [])
+        return self.log.get(kind, [])[:]
+
+    def column(self, kind: type, field: str) -> list[Any]:
+        """One field of those events."""
+        return self.log[kind].column(field) if kind in self.log else []
 
     def states(self) -> np.ndarray:
         """Each unit's state on each day: a row per day from day 1, a column per unit."""
         states = np.zeros((self.last_day, len(self.model.population)), np.int8)
-        for change in self.of(StateChange):
-            states[change.day - 1 :, change.unit] = change.state
+        for day, unit, state in zip(
+            *(self.column(StateChange, name) for name in ("day", "unit", "state")), strict=True
+        ):
+            states[day - 1 :, unit] = state
         return states

@@ -4,16 +4,10 @@ Processes make requests all day. At the day's end `decide` settles conflicts by 
 (section 9 of the model description), and overnight `apply` carries out what is left.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Generator
-from itertools import groupby
-from operator import itemgetter
-from typing import Any
+from collections.abc import Callable
 
-import numpy as np
-import simpy
-
-from naadsm_des.core.clock import Clock, Phase
+from naadsm_des.core.calendars import Courses, Immunity
+from naadsm_des.core.clock import Clock
 from naadsm_des.core.events import (
     INITIAL,
     NO_UNIT,
@@ -27,15 +21,13 @@ from naadsm_des.core.events import (
     Vaccination,
     ZoneChange,
 )
-from naadsm_des.core.immunity import Immunity
+from naadsm_des.core.ledger import Ledger, Scaling
 from naadsm_des.core.log import Log
 from naadsm_des.core.model import Model
 from naadsm_des.core.random import Random
-from naadsm_des.core.units import Ledger
 from naadsm_des.population.states import INFECTED, Course, Start, State
 
 CourseMaker = Callable[[int, Start | None], Course | None]
-_DESTROYED = int(State.DESTROYED)  # NumPy is slow to compare with an enum
 
 
 class Resolution:
@@ -44,54 +36,59 @@ class Resolution:
         self.starts = dict(model.population.starts)
         self.course_of: CourseMaker | None = None
         self.first_detection_day: int | None = None
-        self.immunisations: dict[int, tuple[int, int, bool]] = {}  # requests: begin, end, may renew
-        self.ordered: dict[type, set[int]] = {Quarantined: set(), Focus: set(), Destruction: set()}
-        self.contact_scalings: list[Any] = []
-        self._rules, self._population = model, model.population
-        self._clock, self._log, self._random = clock, log, random
-        self._immunity = Immunity(self.ledger)
-        self.infections: dict[int, tuple[Exposure, Course]] = {}  # decided, to take effect tonight
-        self._running: dict[int, simpy.Process] = {}
+        self.ordered: dict[type, set[int]] = {Quarantined: set(), Focus: set(), Destruction: set()}  # so far
+        self.immunisations: dict[int, tuple[int, int, bool]] = {}  # asked for today: begin, end, may renew
+        self.infections: dict[int, tuple[str, int, Course]] = {}  # decided today: route, source, course
+        self.contact_scalings: list[Scaling] = []
+        self._rules, self._clock, self._log, self._random = model, clock, log, random
+        self._courses, self._immunity = Courses(self.ledger), Immunity(self.ledger)
 
     def request_initial_states(self) -> None:
         for unit, start in self.starts.items():
             if start.state == State.DESTROYED:
                 self.ordered[Destruction].add(unit)
-                self._log.add(Destruction(unit), INITIAL)
+                self._log.note(Destruction, INITIAL, unit)
             elif start.state == State.VACCINE_IMMUNE:
-                self._log.add(Vaccination(unit), INITIAL)
+                self._log.note(Vaccination, INITIAL, unit, 0)
             elif start.state != State.SUSCEPTIBLE:
-                self._log.add(Exposure(unit), INITIAL)
+                self._log.note(Exposure, INITIAL, unit, NO_UNIT, True, None)
+
+    # At the end of a day
 
     def decide(self) -> None:
         self._count_each_detection_once()
-        exposures = defaultdict(list)
-        state = self.ledger.state.item
-        for exposure in self._log.today(Exposure):
-            if exposure.adequate and not state(exposure.unit):
-                exposures[exposure.unit].append(exposure)
-        for unit in sorted(exposures):
-            course = (
-                self.course_of(unit, None if self._clock.day else self.starts.get(unit)) if self.course_of else None
-            )
-            if course and self._infection_prevails(unit):
-                exposure = self._random("source").choose(exposures[unit], key=unit)
-                if len(exposures[unit]) > 1:
-                    self._log.add(Conflict(unit, exposure.cause), "several_exposures")
-                self.infections[unit] = exposure, course
+        self._choose_infections()
         if self._rules.infections_dated == "exposure_day" and self._clock.day:
             self._announce_infections()
 
     def _count_each_detection_once(self) -> None:
-        detections = defaultdict(list)
-        for detection in self._log.today(Detection):
-            detections[detection.unit].append(detection)
+        detections: dict[int, list[Detection]] = {}
+        for detection in self._log[Detection].today():
+            detections.setdefault(detection.unit, []).append(detection)
         for unit, several in detections.items():
             if len(several) > 1:
                 counted = self._random("means").choose(several, key=unit)
                 for detection in several:
                     detection.counted = detection is counted
-                self._log.add(Conflict(unit, counted.cause), "several_detections")
+                self._log.note(Conflict, "several_detections", unit, counted.cause)
+
+    def _choose_infections(self) -> None:
+        """One of a susceptible unit's adequate exposures infects it, unless destruction or vaccination prevails."""
+        exposures, state_of = self._log[Exposure], self.ledger.state_of
+        if self.course_of is None or len(exposures) == exposures.before_today:
+            return
+        ways: dict[int, list[tuple[str, int]]] = {}
+        for _, route, unit, source, adequate, _ in exposures.rows(exposures.before_today):
+            if adequate and not state_of[unit]:
+                ways.setdefault(unit, []).append((route, source))
+        for unit in sorted(ways):
+            course = self.course_of(unit, None if self._clock.day else self.starts.get(unit))
+            if course and self._infection_prevails(unit):
+                route, source = ways[unit][0]
+                if len(ways[unit]) > 1:
+                    route, source = self._random("source").choose(ways[unit], key=unit)
+                    self._log.note(Conflict, "several_exposures", unit, route)
+                self.infections[unit] = route, source, course
 
     def _infection_prevails(self, unit: int) -> bool:
         if self._clock.day == 0 and unit in self.starts and self.starts[unit].state not in INFECTED:
@@ -104,95 +101,69 @@ class Resolution:
             rival = "vaccination"
         else:
             if unit in self.immunisations or unit in self._immunity.periods:
-                self._log.add(Conflict(unit, "infection"), "infection_or_pending_immunity")
+                self._log.note(Conflict, "infection_or_pending_immunity", unit, "infection")
             return True
         heads = self._random("conflict").chance(0.5, unit)
         wins = not heads if self._rules.conflicts == "random_order" else heads and rival == "vaccination"
-        self._log.add(Conflict(unit, "infection" if wins else rival), f"infection_or_{rival}")
+        self._log.note(Conflict, f"infection_or_{rival}", unit, "infection" if wins else rival)
         return wins
 
     def _announce_infections(self) -> None:
-        for unit, (exposure, course) in self.infections.items():
+        for unit, (route, source, course) in self.infections.items():
             if course.has_infected_days:
-                self._log.add(Infection(unit, exposure.source, course), exposure.cause)
+                self._log.note(Infection, route, unit, source, course)
+
+    # Overnight
 
     def apply(self) -> None:
         day, ledger = self._clock.day, self.ledger
-        detections, quarantines, foci, destructions = (
-            self._log.today(kind) for kind in (Detection, Quarantined, Focus, Destruction)
-        )
+        detected, quarantined, destroyed, foci = map(self._units_today, (Detection, Quarantined, Destruction, Focus))
         self._log.begin_day()
         if self._rules.infections_dated == "next_day" or day == 1:
             self._announce_infections()
-        for detection in detections:
-            ledger.detected[detection.unit] = True
-            ledger.detected_dead[detection.unit] |= detection.unit in ledger.members[State.DEAD]
-            ledger.last_detection_day[detection.unit] = day - 1
-        if detections and self.first_detection_day is None:
-            self.first_detection_day = day - 1
-        for quarantine in quarantines:
-            ledger.quarantined[quarantine.unit] = True
-        if self.immunisations:
-            self._immunise(day)
-        for unit, (_, course) in self.infections.items():
+        if detected:
+            self._make_known(detected, day - 1)
+        for unit in quarantined:
+            ledger.quarantined[unit] = True
+        self._immunity.plan(self.immunisations, day)
+        for unit in self.infections:
             self._immunity.cancel(unit)
-            if unit not in self.ordered[Destruction]:
-                self._running[unit] = self._clock.process(self._follow(unit, course))
-        self.infections = {}
-        for destruction in destructions:
-            self._destroy(destruction.unit)
+        for unit in destroyed:
+            self._destroy(unit)
         self._immunity.advance(day)
         if foci:
-            self._extend_zones(sorted(focus.unit for focus in foci))
+            self._extend_zones(sorted(foci))
+        for unit, (_, _, course) in self.infections.items():
+            if unit not in self.ordered[Destruction]:
+                self._courses.begin(unit, course, day)
+        self._courses.advance(day)
+        self.immunisations, self.infections = {}, {}
         if self.contact_scalings:
             self.contact_scalings = [scaling for scaling in self.contact_scalings if scaling[0] >= day]
             ledger.contact_scalings = list(self.contact_scalings)
 
-    def _immunise(self, day: int) -> None:
-        state, immunity, immune = self.ledger.state.item, self._immunity, State.VACCINE_IMMUNE
-        for unit, (begin, end, renew) in self.immunisations.items():
-            if not state(unit):
-                if unit not in immunity.periods:
-                    immunity.plan(unit, begin if begin > day else day, end)
-            elif renew and state(unit) == immune:
-                immunity.plan(unit, day, day + end - begin)
-        self.immunisations.clear()
+    def _units_today(self, kind: type) -> list[int]:
+        series = self._log[kind]
+        return series.column("unit", series.before_today)
 
-    def _follow(self, unit: int, course: Course) -> Generator[simpy.Event, None, None]:
-        """A unit's course of disease, which destruction interrupts."""
-        clock, ledger = self._clock, self.ledger
-        ledger.courses[unit] = clock.day, course
-        already = course.days_already_in_first_stage
-        try:
-            for state, days in course.stages:
-                if days:
-                    ledger.set_state(unit, state)
-                    ledger.entered_state[unit] = clock.day - already
-                    yield clock.at(clock.day + days, Phase.PROGRESSION)
-                already = 0
-            ledger.set_state(unit, course.end)
-        except simpy.Interrupt:
-            pass
-        del self._running[unit]
+    def _make_known(self, detected: list[int], day: int) -> None:
+        for unit in detected:
+            if unit not in self.ledger.last_detection_day:
+                self.ledger.first_detection_days[self._rules.population.type[unit]].append(day)
+            self.ledger.detected[unit] = True
+            self.ledger.last_detection_day[unit] = day
+            if self.ledger.state_of[unit] == State.DEAD:
+                self.ledger.detected_dead[unit] = True
+        if self.first_detection_day is None:
+            self.first_detection_day = day
 
     def _destroy(self, unit: int) -> None:
-        if unit in self._running:
-            self._running[unit].interrupt()
+        self._courses.cancel(unit)
         self._immunity.cancel(unit)
         self.ledger.set_state(unit, State.DESTROYED)
-        self.ledger.animals[self.ledger.zones.level[unit], self._population.type[unit]] -= self._population.size[unit]
+        self.ledger.remove_animals(unit)
 
     def _extend_zones(self, foci: list[int]) -> None:
-        ledger, population = self.ledger, self._population
-        moves = list(ledger.zones.add(foci))
-        if not moves:
-            return
-        for zone, entries in groupby(moves, key=itemgetter(0)):
-            self._log.add(ZoneChange(NO_UNIT, np.concatenate([units for _, units, _ in entries]), zone), "")
-        units, previous = (np.concatenate([move[column] for move in moves]) for column in (1, 2))
-        types, animals = population.type[units], population.size[units] * (ledger.state[units] != _DESTROYED)
-        cells, width = ledger.animals.reshape(-1), len(population.types)
-        np.subtract.at(cells, previous.astype(np.intp) * width + types, animals)
-        np.add.at(
-            cells, np.repeat([move[0] * width for move in moves], [len(move[1]) for move in moves]) + types, animals
-        )
+        for zone, units in enumerate(self.ledger.zones.add(foci)):
+            if len(units):
+                self._log.add(ZoneChange(NO_UNIT, units, zone), "")

@@ -2,42 +2,45 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache, partial
+from itertools import repeat
 from numbers import Number
 from operator import attrgetter, index
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import simpy
 
-from naadsm_des.core.actions import Actions
-from naadsm_des.core.clock import Phase
+from naadsm_des.core.actions import Actions, each
+from naadsm_des.core.clock import Phase, Steps
 from naadsm_des.core.events import (
     NO_UNIT,
     Cost,
     Destruction,
     Detection,
     Event,
+    Exam,
     Focus,
     Infection,
     Job,
+    LabSample,
     Measure,
     Quarantined,
     StateChange,
+    Trace,
     ZoneChange,
 )
 from naadsm_des.core.log import E, Inbox
-from naadsm_des.core.process import Steps
+from naadsm_des.core.random import SEVERAL
 from naadsm_des.core.resolution import CourseMaker
+from naadsm_des.core.run import Run
 from naadsm_des.core.team import Team
+from naadsm_des.core.units import TypeChoice
 from naadsm_des.errors import suggestion
 from naadsm_des.parameters.charts import Chart
 from naadsm_des.parameters.declaring import QueueOrder
 from naadsm_des.population.states import Start
-
-if TYPE_CHECKING:
-    from naadsm_des.core.simulation import Simulation
 
 T = TypeVar("T")
 _ACTIVITIES, _CLOSE = Phase.ACTIVITIES, Phase.CLOSE
@@ -59,21 +62,25 @@ def _identity(build: Any) -> Any:
     if isinstance(build, partial):
         code, given = _identity(build.func), [*build.args, *build.keywords.values()]
     elif hasattr(build, "__code__"):
-        code, given = (
-            build.__code__,
-            [*(build.__defaults__ or ()), *(cell.cell_contents for cell in build.__closure__ or ())],
-        )
+        code, given = build.__code__, list(build.__defaults__ or ())
+        for cell in build.__closure__ or ():
+            given.append(cell.cell_contents)
     else:
         return build
-    return code, *(value for value in given if isinstance(value, str | Number))
+    return code, *[value for value in given if _is_plain(value.__class__)]
+
+
+@lru_cache(maxsize=256)
+def _is_plain(kind: type) -> bool:
+    return issubclass(kind, str | Number)
 
 
 class Sim(Actions):
     """Draws, routes, means of detection and reasons carry this process's `name` unless it gives another."""
 
-    def __init__(self, simulation: "Simulation", name: str) -> None:
-        super().__init__(simulation, name)
-        self.random = simulation.random(name)
+    def __init__(self, run: Run, name: str) -> None:
+        super().__init__(run, name)
+        self.random = run.random(name)
 
     # Time
 
@@ -97,24 +104,24 @@ class Sim(Actions):
         if count == 1:
             return self.env.at(self.env.day + 1, _ACTIVITIES)
         if count == 0:
-            self._simulation.count_zero_delay()
+            self._run.mistakes.count_zero_delay()
         return self.env.timeout(count)
 
     def until(self, phase: Phase) -> simpy.Event:
         """Yield this to wait for the next time that a phase begins, today or tomorrow."""
         if not _ACTIVITIES <= phase <= _CLOSE:
             raise ValueError("a process can wait for the phases from ACTIVITIES to CLOSE")
-        return self.env.until(phase)
+        return self.env.at(self.env.day + (phase <= self.env.phase), phase)
 
     def start(self, steps: Steps, background: bool = False) -> simpy.Process:
         """Run a generator beside this one. The run goes on until it ends, unless it is in the `background`."""
         if not hasattr(steps, "throw"):
             raise TypeError("sim.start needs a generator: call a function that contains `yield`")
-        return self._simulation.start(self.name, steps, keeps_run_going=not background)
+        return self._run.start(self.name, steps, keeps_run_going=not background)
 
     def once(self, build: Callable[[], T], key: object = None) -> T:
         """What `build` returns, kept for all runs. For what depends only on population and parameters."""
-        kept, name = self._simulation.model.kept.setdefault(self.name, {}), (_identity(build), key)
+        kept, name = self._run.model.kept.setdefault(self.name, {}), (_identity(build), key)
         if name not in kept:
             kept[name] = build()
         return kept[name]
@@ -127,21 +134,36 @@ class Sim(Actions):
             raise TypeError("sim.watch takes particular event classes, such as Detection")
         return self._log.watch(kinds)
 
-    def today(self, kind: type[E]) -> list[E]:
-        """Today's events of a kind so far. They are complete at `Phase.CLOSE`."""
-        return self._log.today(kind)
+    def today(self, kind: type[E], field: str = "") -> list[Any]:
+        """Today's events of a kind so far, or one `field` of each. They are complete at `Phase.CLOSE`."""
+        series = self._log[kind]
+        return series.column(field, series.before_today) if field else series.today()
 
     def history(self, kind: type[E], start: int = 0) -> list[E]:
         """This run's events of a kind, in order, without the first `start`."""
-        return self._log.events[kind][start:]
+        return self._log[kind][start:]
 
     def since(self, kind: type[E], day: int) -> list[E]:
         """The events of a kind from the start of `day` until now."""
-        events = self._log.events[kind]
+        if day == self.env.day:
+            return self._log[kind].today()
+        events = self._log[kind].objects()
         return events[bisect_left(events, day, key=attrgetter("day")) :]
 
-    def publish(self, event: Event, delay_days: int = 0) -> None:
-        """Record an event and tell its watchers, today or after a delay that keeps the run going."""
+    def units_detected(self, since_day: int = 0, type: TypeChoice = None) -> int:
+        """How many units were first detected from the start of `since_day` until now."""
+        types, days = self.units._types(type), self._resolution.ledger.first_detection_days
+        count = sum([len(days[type]) - bisect_left(days[type], since_day) for type in types])
+        if since_day <= self.env.day and (detections := self._log[Detection].today()):
+            count += len({each.unit for each in detections if each.first and self.units._type_of[each.unit] in types})
+        return count
+
+    def publish(self, event: Event | list[Event], delay_days: Any = 0) -> None:
+        """Record an event, or a list, and tell the watchers: today, or after a delay that keeps the run going."""
+        if isinstance(event, list):
+            for one, delay in zip(event, each(delay_days, len(event)), strict=True):
+                self.publish(one, delay)
+            return
         if not isinstance(event, Event):
             raise TypeError(f"sim.publish takes an instance of an Event class, not {event!r}")
         if isinstance(event, _HAVE_ACTIONS):
@@ -150,35 +172,61 @@ class Sim(Actions):
         # Not plain assignment, so that frozen event classes work too.
         if event.unit.__class__ is not int or not NO_UNIT <= event.unit < self._count:
             object.__setattr__(event, "unit", NO_UNIT if event.unit is None else self._unit(event.unit))
-        object.__setattr__(event, "cause", str(event.cause or self.name))
+        if event.cause.__class__ is not str or not event.cause:
+            object.__setattr__(event, "cause", str(event.cause or self.name))
         if delay_days:
-            self._simulation.later(delay_days, lambda: self._file(event))
+            self._run.later(delay_days, partial(self._file, event))
+        elif not self.env.day and isinstance(event, Exam | LabSample | Trace):  # before anyone watches
+            self._run.later(1, partial(self._file, event))
         else:
             self._file(event)
 
     def _file(self, event: Event) -> None:
         object.__setattr__(event, "day", self.env.day)
-        self._log.events[type(event)].append(event)
+        self._log[type(event)].append(event)
 
     def record(self, measure: str, value: float) -> None:
         """Add to today's value of a measure of your own."""
         if not math.isfinite(value):
             raise ValueError(f"cannot record {value}")
-        self._log.add(Measure(NO_UNIT, float(value)), measure or self.name)
+        self._log[Measure].cells += (self.env.day, self._cause(measure), NO_UNIT, float(value))
 
-    def charge(self, amount: float, kind: str = "", *, unit: int | None = None, type: int | str | None = None) -> None:
-        """Add a cost, optionally for a unit or a production type."""
-        if not math.isfinite(amount):
-            raise ValueError(f"cannot charge {amount}")
-        if unit is not None:
-            unit = self._unit(unit)
-            type = self.units.type.item(unit)
-        elif isinstance(type, str):
-            type = self._simulation.model.population.type_number(type)
-        elif type is not None and not 0 <= index(type) < len(self.units.types):
+    def charge(self, amount: Any, kind: str = "", *, unit: Any = None, type: Any = None) -> None:
+        """Add a cost, optionally for a unit or a production type. `amount` may be a dict of amounts by kind.
+
+        Or add several, with arrays or lists.
+        """
+        if not (isinstance(amount, SEVERAL) or isinstance(unit, SEVERAL) or isinstance(type, SEVERAL)):
+            unit = NO_UNIT if unit is None else self._unit(unit)
+            type = self._type(type) if unit == NO_UNIT else self.units._type_of[unit]
+            by_kind = amount if isinstance(amount, dict) else {kind: amount}
+            self._charge(map(self._cause, by_kind), repeat(unit), by_kind.values(), repeat(type))
+            return
+        count = len(amount if isinstance(amount, SEVERAL) else type if unit is None else unit)
+        if unit is None:
+            self._charge(
+                repeat(self._cause(kind)), repeat(NO_UNIT), each(amount, count), map(self._type, each(type, count))
+            )
+        else:
+            units = self._units(each(unit, count))
+            self._charge(repeat(self._cause(kind)), units, each(amount, count), map(self.units.type.item, units))
+
+    def _charge(
+        self, kinds: Iterable[str], units: Iterable[int], amounts: Iterable[float], types: Iterable[Any]
+    ) -> None:
+        costs, day = self._log[Cost].cells, self.env.day
+        for kind, unit, amount, type in zip(kinds, units, amounts, types):  # noqa: B905  # some repeat without end
+            if not math.isfinite(amount):
+                raise ValueError(f"cannot charge {amount}")
+            if amount:
+                costs += (day, kind, unit, amount, type)
+
+    def _type(self, type: int | str | None) -> int | None:
+        if isinstance(type, str):
+            return self._run.model.population.type_number(type)
+        if type is not None and not 0 <= (type := index(type)) < len(self.units.types):
             raise IndexError(f"there is no production type {type}")
-        if amount:
-            self._log.add(Cost(NO_UNIT if unit is None else unit, amount, type), kind or self.name)  # type: ignore[arg-type]
+        return type
 
     # Teams
 
@@ -195,10 +243,10 @@ class Sim(Actions):
         `order` is a function of a job or a `QueueOrder`, or several, the weightiest first. The smallest goes first.
         Without a capacity, the team works only when its owner yields `team.work(...)`.
         """
-        name, teams = name or self.name, self._simulation.teams
+        name, teams = name or self.name, self._run.teams
         if name in teams:
             raise ValueError(f"there is already a team called '{name}': get it with sim.team('{name}')")
-        lots = self._simulation.random("teams")(name)
+        lots = self._run.random("teams")(name)
         criteria = [order] if callable(order) else order
         teams[name] = Team(
             name,
@@ -209,6 +257,7 @@ class Sim(Actions):
             self.env,
             self._log,
             lots,
+            self._run.mistakes,
         )
         if isinstance(capacity, Chart):
             chart = capacity
@@ -219,7 +268,7 @@ class Sim(Actions):
 
     def team(self, name: str = "") -> Team:
         """A team that this or another process has added, such as "destruction"."""
-        name, teams = name or self.name, self._simulation.teams
+        name, teams = name or self.name, self._run.teams
         if name not in teams:
             raise ValueError(f"there is no team called '{name}'. {suggestion(name, teams)}")
         return teams[name]
@@ -227,7 +276,7 @@ class Sim(Actions):
     def _work_daily(self, team: Team, capacity: float | Callable[[], float]) -> Steps:
         carried = 0.0
         while True:
-            yield self.env.until(Phase.LATE_ACTIVITIES)
+            yield self.until(Phase.LATE_ACTIVITIES)
             if self.day:
                 today = capacity() if callable(capacity) else capacity
                 if not today >= 0:
@@ -252,4 +301,4 @@ class Sim(Actions):
         """In `setup`: give the function that draws a unit's course of disease, or None if it cannot be infected."""
         if self._resolution.course_of is not None:
             raise RuntimeError("another process already defines the disease: keep one of the two")
-        self._resolution.course_of = self._simulation.blamed_on(self.name, course_of)
+        self._resolution.course_of = self._run.mistakes.blamed_on(self.name, course_of)

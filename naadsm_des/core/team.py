@@ -14,6 +14,7 @@ from simpy.resources.base import BaseResource, Get
 from naadsm_des.core.clock import Clock
 from naadsm_des.core.events import NO_UNIT, Job, TeamDay
 from naadsm_des.core.log import Log
+from naadsm_des.core.mistakes import Mistakes
 from naadsm_des.core.random import Random
 
 
@@ -65,6 +66,7 @@ class Team(BaseResource):
         clock: Clock,
         log: Log,
         random: Random,
+        mistakes: Mistakes,
     ) -> None:
         super().__init__(clock, 0)
         self.name, self.owner, self.in_animals, self._criteria = name, owner, in_animals, order
@@ -74,13 +76,18 @@ class Team(BaseResource):
         self.jobs: dict[int, list[Job]] = {}  # the owner's waiting jobs, by unit
         self._size, self._clock, self._log, self._random = size.data.__getitem__, clock, log, random
         self._heap: list[tuple[Any, ...]] = []  # jobs that left are skipped when they surface
-        self._numbers = count()
+        self._numbers, self._mistakes = count(), mistakes
         self._requests: dict[Job, int] = {}  # with their steps, held back until the day ends
         self._started: tuple[Job, int] | None = None  # a large unit, and the animals still to do
         self._waiting = self._animals = self._peak_units = self._peak_animals = self._used = self._done = 0
 
     def __len__(self) -> int:
         return self._waiting
+
+    def waiting(self) -> list[Job]:
+        """All the jobs in the queue, requests too, in no order."""
+        jobs = [entry[-1] for entry in self._heap] + ([self._started[0]] if self._started else [])
+        return [job for job in jobs if job.left_day is None]
 
     def order(self, job: Job) -> list[Any]:
         return [criterion(job) for criterion in self._criteria]
@@ -98,7 +105,7 @@ class Team(BaseResource):
         if not 0 <= index(unit) < self._unit_count:
             raise IndexError(f"there is no unit {unit}")
         turn = Turn(self, int(unit))
-        turn._job.cause = str(reason or self._clock.owner())
+        turn._job.cause, turn._job.asked_by = str(reason or self._clock.owner()), self._clock.owner()
         self._requests[turn._job] = self._log.step
         return turn
 
@@ -119,7 +126,7 @@ class Team(BaseResource):
         for entry in zip(*places, repeat(step), lots, self._numbers, jobs, strict=False):
             heappush(self._heap, entry)
         self._animals += sum(map(self._size, units))
-        self._log.events[Job] += jobs
+        self._log[Job] += jobs
         self._waiting += len(jobs)
         self._peak_units = max(self._peak_units, self._waiting)
         self._peak_animals = max(self._peak_animals, self._animals)
@@ -184,10 +191,10 @@ class Team(BaseResource):
 
     def _close_day(self) -> None:
         for job, step in self._requests.items():
-            self.add([job], step)
+            self._mistakes.blamed_on(self.owner, self.add)([job], step)
         self._requests.clear()
-        figures = self._used, self.in_animals, self._done, self._waiting, self._peak_units, self._peak_animals
         if self._clock.day:
-            self._log.add(TeamDay(NO_UNIT, int(self._capacity), *figures), self.name)
+            work = int(self._capacity), self._used, self.in_animals, self._done
+            self._log.note(TeamDay, self.name, NO_UNIT, *work, self._waiting, self._peak_units, self._peak_animals)
         self._capacity = self._used = self._done = 0
         self._peak_units, self._peak_animals = self._waiting, self._animals

@@ -1,86 +1,68 @@
-"""The units of one run: the columns that the resolution layer writes, and the read-only view that processes get."""
+"""The read-only view of a run's units that processes get."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from naadsm_des.core.clock import Clock
-from naadsm_des.core.events import StateChange
-from naadsm_des.core.log import Log
+from naadsm_des.core.ledger import Ledger
 from naadsm_des.core.model import Model
+from naadsm_des.core.random import SEVERAL, as_units, one_each
 from naadsm_des.errors import suggestion
-from naadsm_des.population.states import Course, State
-from naadsm_des.space.zones import ZoneMap
+from naadsm_des.parameters.declaring import ByPair
+from naadsm_des.population.states import State
 
-TypeChoice = str | int | Iterable[str] | None
-_STATES = tuple(State)
+TypeChoice = str | int | Iterable[str | int] | None
 _RECOVERED, _DESTROYED = int(State.NATURALLY_IMMUNE), int(State.DESTROYED)  # NumPy is slow to compare with an enum
-
-
-class Ledger:
-    """Writable unit state. Only the resolution layer holds it."""
-
-    def __init__(self, model: Model, clock: Clock, log: Log) -> None:
-        population = model.population
-        count = len(population)
-        self.state = np.zeros(count, np.int8)
-        self.quarantined = np.zeros(count, bool)
-        self.detected = np.zeros(count, bool)
-        self.detected_dead = np.zeros(count, bool)
-        self.last_detection_day: dict[int, int] = {}
-        self.entered_state: dict[int, int] = {}
-        self.courses: dict[int, tuple[int, Course]] = {}
-        self.members: list[set[int]] = [set() for _ in State]  # susceptible units are not listed
-        self.zones = ZoneMap(model.space, model.zone_radii_km)
-        self.animals = np.zeros((len(model.zones), len(population.types)), np.int64)  # not destroyed
-        self.animals[-1] = population.animals_by_type
-        self.contact_scalings: list[tuple[int, float, frozenset[str] | None, frozenset[int] | None]] = []
-        self._state = self.state.data
-        self._clock = clock
-        self._changes = log.events[StateChange]
-
-    def set_state(self, unit: int, state: State) -> None:
-        previous = self._state[unit]
-        if state != previous:
-            self._state[unit] = state
-            self.members[previous].discard(unit)
-            if state:
-                self.members[state].add(unit)
-            change = StateChange(unit, state, _STATES[previous])
-            change.day = self.entered_state[unit] = self._clock.day
-            self._changes.append(change)
+_ONE_TYPE = (str, int, np.integer)
+_SHEDDING = State.SUBCLINICAL, State.CLINICAL
 
 
 def _read_only(column: np.ndarray) -> np.ndarray:
     view = column.view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
+
+
+@lru_cache(maxsize=256)
+def _among(states: tuple[State, ...]) -> np.ndarray:
+    return np.array([state in states for state in State])
+
+
+@lru_cache(maxsize=256)
+def _for_all_pairs(km: float, types: int) -> np.ndarray:
+    return np.full((types, types), max(km, 0.0), float)
 
 
 class Units:
     """What a process can know about units. A unit is a position in these columns, which are frozen all day.
 
     `type` and `zone` hold positions in `types` and `zones`. Zones run from the strictest to the background.
-    `detected` and `detected_dead` are as known last night.
+    `detected` and `detected_dead` are as known last night. Methods take one unit, or an array or list of them.
     """
 
     def __init__(self, model: Model, ledger: Ledger, clock: Clock) -> None:
-        population = model.population
+        population, space = model.population, model.space
         self.types, self.zones = population.types, model.zones
-        self.id, self.type, self.size = (_read_only(c) for c in (population.id, population.type, population.size))
-        self.x, self.y = _read_only(model.space.x), _read_only(model.space.y)
+        self.id, self.type, self.size = _read_only(population.id), _read_only(space.groups), _read_only(population.size)
+        self.x, self.y = _read_only(space.x), _read_only(space.y)
         self.state = _read_only(ledger.state)
         self.quarantined = _read_only(ledger.quarantined)
         self.detected = _read_only(ledger.detected)
         self.detected_dead = _read_only(ledger.detected_dead)
         self.zone = _read_only(ledger.zones.level)
-        self.animals_by_zone_and_type = _read_only(ledger.animals)
-        self._population, self._space, self._ledger, self._clock = population, model.space, ledger, clock
+        self.animals_by_zone_and_type = _read_only(ledger.animals_by_zone_and_type)
+        self._population, self._space, self._ledger, self._clock = population, space, ledger, clock
+        self._state_of, self._type_of = ledger.state_of, space.groups.data
         self._sealed = True
 
+    _sealed = False
+
     def __setattr__(self, name: str, value: object) -> None:
-        if hasattr(self, "_sealed"):
+        if self._sealed:
             raise AttributeError(f"sim.units.{name} is read-only")
         object.__setattr__(self, name, value)
 
@@ -100,80 +82,149 @@ class Units:
     def of_type(self, type: TypeChoice) -> np.ndarray:
         return np.flatnonzero(self._type_mask(type)[self.type])
 
+    def by_type(self, units: Iterable[int]) -> dict[int, list[int]]:
+        """Some units, sorted into their production types."""
+        groups: defaultdict[int, list[int]] = defaultdict(list)
+        for unit in units:
+            groups[self._type_of[unit]].append(unit)
+        return dict(groups)
+
+    # States
+
     def in_state(self, *states: State, type: TypeChoice = None) -> list[int]:
         """The units in any of `states`, in order. Quick for every state but susceptible."""
         units: list[int] = []
         for state in states:
-            if isinstance(state, str):
+            if state.__class__ is str:
                 raise TypeError(f"a state is a member of naadsm_des.State, such as State.LATENT, not {state!r}")
             units += self._ledger.members[state] if state else np.flatnonzero(self.state == 0).tolist()
         units.sort()
         if type is None:
             return units
-        wanted = self._type_mask(type)
-        return [unit for unit in units if wanted[self.type[unit]]]
+        wanted, type_of = self._types(type), self._type_of
+        return units if len(wanted) == len(self.types) else [unit for unit in units if type_of[unit] in wanted]
 
     def shedding(self, type: TypeChoice = None) -> list[int]:
-        return self.in_state(State.SUBCLINICAL, State.CLINICAL, type=type)
+        return self.in_state(*_SHEDDING, type=type)
+
+    def is_in(self, units: Any, *states: State) -> Any:
+        """Whether each unit is in one of `states`. Far quicker than comparing `state` with a `State`."""
+        if states[0].__class__ is str:
+            raise TypeError(f"a state is a member of naadsm_des.State, such as State.LATENT, not {states[0]!r}")
+        if units.__class__ is int:
+            return self._state_of[units] in states
+        return _among(states).take(self.state[units])
 
     def alive(self, units: Any) -> Any:
         """Whether each unit is neither destroyed nor dead."""
-        return (self.state.item(units) if units.__class__ is int else self.state[units]) < _DESTROYED
+        return (self._state_of[units] if units.__class__ is int else self.state[units]) < _DESTROYED
 
-    def days_in_state(self, unit: int) -> int:
+    def days_in_state(self, unit: Any) -> Any:
         """0 on the first day."""
+        if isinstance(unit, SEVERAL):
+            return _each(self.days_in_state, unit, np.int64)
         return self._clock.day - self._ledger.entered_state.get(unit, 1)
 
-    def last_detection_day(self, unit: int) -> int | None:
-        """As known last night."""
+    def last_detection_day(self, unit: Any) -> Any:
+        """As known last night, or None. In an array that is NaN."""
+        if isinstance(unit, SEVERAL):
+            return _each(self._ledger.last_detection_day.get, unit, float)
         return self._ledger.last_detection_day.get(unit)
 
-    def prevalence(self, unit: int) -> float | None:
-        """The share of a unit's animals that are infected, or None if it is infected but has no prevalence chart."""
-        if not 0 < self._ledger._state[unit] < _RECOVERED:
-            return 0.0
-        first_day, course = self._ledger.courses[unit]
-        return course.prevalence(self._clock.day - first_day) if course.prevalence else None
+    def prevalence(self, unit: Any, default: float | None = None) -> Any:
+        """The share of a unit's animals that are infected; `default` if it is infected but has no prevalence chart."""
+        if isinstance(unit, SEVERAL):
+            return np.array(self._shares(_listed(unit), "prevalence", default), float)
+        return self._shares([unit], "prevalence", default)[0]
 
-    def shedding_prevalence(self, unit: int) -> float | None:
-        """The share of a unit's animals that shed, or None if it is infected but has no shedding chart."""
-        if not 0 < self._ledger._state[unit] < _RECOVERED:
-            return 0.0
-        first_day, course = self._ledger.courses[unit]
-        return course.shedding_prevalence(self._clock.day - first_day) if course.shedding_prevalence else None
+    def shedding_prevalence(self, unit: Any, default: float | None = None) -> Any:
+        """The share of a unit's animals that shed; `default` if it is infected but has no shedding chart."""
+        if isinstance(unit, SEVERAL):
+            return np.array(self._shares(_listed(unit), "shedding_prevalence", default), float)
+        return self._shares([unit], "shedding_prevalence", default)[0]
 
-    def within(self, radius_km: float, of: int, type: TypeChoice = None) -> np.ndarray:
-        """The other units within `radius_km` of a unit, nearest first."""
-        units = self._space.disc(int(of), max(radius_km, 0.0))[1:]
-        return units if type is None else units[self._type_mask(type)[self.type[units]]]
+    def _shares(self, units: list[int], chart: str, default: float | None) -> list[float | None]:
+        shares: list[float | None] = []
+        day, state_of, courses = self._clock.day, self._state_of, self._ledger.courses
+        for unit in units:
+            if 0 < state_of[unit] < _RECOVERED:
+                first_day, course = courses[unit]
+                share = getattr(course, chart)
+                shares.append(share(day - first_day) if share else default)
+            else:
+                shares.append(0.0)
+        return shares
 
-    def distance(self, source: int, to: Any) -> Any:
-        """Kilometres from a unit to one other, or to each of an array."""
+    # Places
+
+    def within(
+        self,
+        radius_km: float | ByPair,
+        of: Any,
+        type: TypeChoice = None,
+        *,
+        beyond_km: float | ByPair = 0.0,
+        tie_km: float = 0.0,
+    ) -> Any:
+        """The other units within `radius_km` of a unit, nearest first. For several, two arrays: centres and units.
+
+        The radii may go by the types of both units, with None for no ring. Both edges are `tie_km` wider.
+        """
+        centres = as_units(of if isinstance(of, SEVERAL) else [of])
+        centres, units = self._space.discs(centres, self._by_pair(beyond_km), self._by_pair(radius_km), tie_km)
+        if type is not None:
+            wanted = self._type_mask(type)[self.type[units]]
+            centres, units = centres[wanted], units[wanted]
+        return (centres, units) if isinstance(of, SEVERAL) else units
+
+    def distance(self, source: Any, to: Any) -> Any:
+        """In kilometres."""
         return self._space.distance(source, to)
 
-    def bearing(self, source: int, to: Any) -> Any:
-        """Degrees clockwise from north, from a unit to one other, or to each of an array."""
+    def bearing(self, source: Any, to: Any) -> Any:
+        """In degrees clockwise from north."""
         return self._space.bearing(source, to)
 
     def closest_to_distance(
-        self, distance_km: float, of: int, type: int, eligible: Callable[[int], bool], tie_km: float = 0.0
-    ) -> list[int]:
-        """The other eligible unit of a type whose distance is nearest `distance_km`, and all that tie with it."""
-        return self._space.rings(type).closest(of, distance_km, eligible, tie_km)
+        self, distance_km: Any, of: Any, type: Any, eligible: Callable[[int], bool], tie_km: float = 0.0
+    ) -> list[Any]:
+        """The other eligible unit of a type whose distance is nearest `distance_km`, and all that tie with it.
 
-    def zones_allow(self, source: int, recipient: int, from_background: bool = True) -> bool:
-        """Whether zone rules let a contact pass: within one area, or into the next stricter zone inside it."""
-        return self._ledger.zones.allows(source, recipient, from_background)
+        For several units it gives such a list for each.
+        """
+        if isinstance(of, SEVERAL):
+            each = one_each(distance_km, len(of)).tolist(), _listed(of), one_each(type, len(of), int).tolist()
+            return [self.closest_to_distance(*search, eligible, tie_km) for search in zip(*each, strict=True)]
+        return self._space.index_of(type).closest(of, distance_km, eligible, tie_km)
 
-    def contact_scale(self, route: str) -> Callable[[int], float] | None:
+    # Contacts
+
+    def zones_allow(
+        self, source: Any, recipient: Any, from_background: bool = True, across_levels: bool = False
+    ) -> Any:
+        """Whether zone rules let a contact pass: within one area, or into the next stricter zone inside it.
+
+        With `across_levels`, it may pass into any stricter zone inside it.
+        """
+        allows = self._ledger.zones.allows
+        if isinstance(source, SEVERAL) or isinstance(recipient, SEVERAL):
+            pairs = zip(*(as_units(end).tolist() for end in np.broadcast_arrays(source, recipient)), strict=True)
+            return np.array([allows(one, other, from_background, across_levels) for one, other in pairs], bool)
+        return allows(source, recipient, from_background, across_levels)
+
+    def contact_scale(self, route: str) -> Callable[[Any], Any] | None:
         """Today's factor on each source's contacts by `route`, from `sim.scale_contacts`. None if there is none."""
+        if not self._ledger.contact_scalings:
+            return None
         scalings = [
             (factor, units)
             for _, factor, routes, units in self._ledger.contact_scalings
             if routes is None or route in routes
         ]
 
-        def scale(source: int) -> float:
+        def scale(source: Any) -> Any:
+            if isinstance(source, SEVERAL):
+                return _each(scale, source, float)
             product = 1.0
             for factor, units in scalings:
                 if units is None or source in units:
@@ -182,9 +233,24 @@ class Units:
 
         return scale if scalings else None
 
+    def _by_pair(self, km: float | ByPair) -> np.ndarray:
+        return np.asarray(km.array, float) if isinstance(km, ByPair) else _for_all_pairs(km, len(self.types))
+
+    def _types(self, choice: TypeChoice) -> set[int]:
+        numbers, types = range(len(self.types)), set()
+        for type in [choice] if isinstance(choice, _ONE_TYPE) else numbers if choice is None else choice:
+            types.add(self._population.type_number(type) if isinstance(type, str) else numbers[type])
+        return types
+
     def _type_mask(self, choice: TypeChoice) -> np.ndarray:
-        mask = np.full(len(self.types), choice is None)
-        if choice is not None:
-            for type in [choice] if isinstance(choice, str | int | np.integer) else choice:
-                mask[self._population.type_number(type) if isinstance(type, str) else type] = True
+        mask = np.zeros(len(self.types), bool)
+        mask[list(self._types(choice))] = True
         return mask
+
+
+def _listed(units: Any) -> list[int]:
+    return units if units.__class__ is list else as_units(units).tolist()
+
+
+def _each(function: Callable[[int], Any], units: Any, kind: type) -> np.ndarray:
+    return np.array(list(map(function, _listed(units))), kind)

@@ -1,11 +1,13 @@
 """What a process can declare about its parameters."""
 
+import math
 import sys
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, ClassVar, Generic, NewType, TypeVar
 
 import attrs
+import numpy as np
 
 T = TypeVar("T")
 
@@ -37,6 +39,25 @@ class ByName(dict[Any, T], Generic[T]):
 
     names: ClassVar[tuple[str, ...]] = ()
     noun: ClassVar[str] = "name"
+
+    @cached_property
+    def array(self) -> np.ndarray:
+        """The values, to index with arrays of types or zones. Among numbers, None is NaN."""
+        values: Any = list(self.values())
+        if isinstance(values[0], ByName):
+            array = np.array([value.array for value in values])
+        elif all(value is None or isinstance(value, int | float) for value in values):
+            array = np.array(values, float if None in values else None)
+        elif all(isinstance(value, tuple) and list(map(type, value)) == [float] * len(values[0]) for value in values):
+            array = np.array(values)
+        else:
+            array = np.fromiter(values, object)
+        return array.reshape(math.isqrt(len(values)), -1, *array.shape[1:]) if isinstance(self, ByPair) else array
+
+    def at(self, x: float) -> np.ndarray:
+        """Like `array`, for charts: their values at `x`."""
+        values = [chart(x) if callable(chart) else math.nan for chart in self.array.flat]
+        return np.array(values).reshape(self.array.shape)
 
 
 class ByType(ByName[T]):

@@ -16,6 +16,7 @@ from naadsm_des.files.names import snake_case
 
 _LARGEST_COUNT = 1_000_000
 _TINY = 1e-300
+SLICES = 1024
 
 
 @cache
@@ -47,6 +48,14 @@ class Distribution:
         """What NAADSM's fixed-value mode draws."""
         below, above = self.unbounded
         return float(self.quantile(min(max(p, 0.01 if below else 0.0), 0.99 if above else 1.0)))
+
+    @cached_property
+    def days_by_slice(self) -> list[int]:
+        """For each slice of the draws, the whole days that all of it rounds to; -1 where the quantile must decide."""
+        with np.errstate(all="ignore"):
+            edges = np.floor(self.quantile(np.arange(SLICES) / SLICES) + 0.5)
+        settled = (edges[:-1] == edges[1:]) & (edges[1:] >= 0) & (edges[1:] < 10**9)
+        return [*np.where(settled, edges[1:], -1).astype(int).tolist(), -1]
 
     @cache  # noqa: B019  # a scenario has few distributions, and they are small
     def share_below(self, value: float) -> float:

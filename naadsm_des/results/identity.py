@@ -5,10 +5,10 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
+import numpy as np
 
 from naadsm_des.population.population import Population
-from naadsm_des.results.inputs import population_table
+from naadsm_des.population.table_file import saved_columns
 from naadsm_des.results.plugin_code import PluginCode
 from naadsm_des.scenario.scenario import Scenario
 
@@ -20,9 +20,14 @@ def digest(content: Any) -> str:
 
 
 def population_digest(population: Population) -> str:
-    table = population_table(population)
-    rows = pd.util.hash_pandas_object(table.to_pandas(), index=False, categorize=False).to_numpy()
-    return digest([table.column_names, population.crs, hashlib.sha256(rows.astype("<u8").tobytes()).hexdigest()])
+    columns = saved_columns(population)
+    return digest([list(columns), population.crs, [hashlib.sha256(_bytes(c)).hexdigest() for c in columns.values()]])
+
+
+def _bytes(column: np.ndarray) -> bytes:
+    if column.dtype.kind in "biuf":
+        return column.astype("<f8" if column.dtype.kind == "f" else "<i8").tobytes()
+    return json.dumps(column.tolist(), default=str).encode()
 
 
 def scenario_digests(scenario: Scenario) -> dict[str, str]:

@@ -15,6 +15,7 @@ from naadsm_des.scenario.scenario import Scenario
 from naadsm_des.scenario.writing import scenario_yaml
 
 POPULATION, SHARED_POPULATION = "population.parquet", "../../population.parquet"
+_DISTINCT = ("id", "latitude", "longitude", "x", "y")  # for which a dictionary only costs time
 
 
 def write_scenario(scenario: Scenario, folder: Path, population_file: str = POPULATION) -> None:
@@ -41,7 +42,9 @@ def _column(values: np.ndarray) -> pa.Array:
 
 def store_population(population: Population, folder: Path) -> None:
     with replacing(folder / POPULATION) as file:
-        pq.write_table(population_table(population), file)
+        table = population_table(population)
+        repeated = [name for name in table.column_names if name.removeprefix(PREFIX) not in _DISTINCT]
+        pq.write_table(table, file, use_dictionary=repeated, write_statistics=False)
 
 
 def stored_population(path: Path) -> Population:

@@ -124,6 +124,7 @@ class Scenario:
             known_processes=self._process_names,
             days=self.days,
             stop=self.stop,
+            finishes_last_requests=self.same_day.finishes_last_requests,
             conflicts=self.same_day.conflicts,
             infections_dated=self.same_day.infections_dated,
             negative_samples=self.negative_samples,

@@ -33,6 +33,9 @@ class SameDayRules:
     infections_dated: Literal["next_day", "exposure_day"] = param(
         "next_day", v3="exposure_day", doc="Whether an infection is counted when it shows, or on the day of exposure."
     )
+    finishes_last_requests: bool = param(
+        True, doc="Whether a run goes on for work that is first asked for on the day when it would have ended."
+    )
 
 
 @frozen
@@ -58,7 +61,7 @@ class Settings:
         20,
         minimum=1,
         maximum=86_400,
-        doc="How long a process may run without yielding before that is an error; more for many units.",
+        doc="Processor time for which a process may run without yielding or making progress; more for many units.",
     )
     same_day: SameDayRules = param({}, doc="Rules for changes to one unit on one day.")
     zones: dict[str, ZoneSettings] = param(None, doc="Control zones by name. The smallest is the strictest.")

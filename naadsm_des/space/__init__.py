@@ -1,1 +1,1 @@
-"""Geometry: projection, neighbour and ring searches, distance kernels and zones."""
+"""Geometry: projection, neighbour and ring searches, cells and zones."""

@@ -1,159 +1,146 @@
 """Which zone each unit is in, and in which of the zone's separate areas.
 
-Membership uses true circles. Whether two foci merge, and whether they enclose a hole, goes by their 20-gons.
-Drawing those is slow, so it is put off until a new focus may have closed a loop.
+Membership uses true circles. Whether two foci merge, and whether they enclose ground, goes by their 20-gons.
 """
-
-import math
-from cmath import phase
-from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from naadsm_des.space.outlines import SIDES, merged, polygons
+from naadsm_des.space import areas, index
+from naadsm_des.space.compiling import compiled
 from naadsm_des.space.space import TOLERANCE_KM, Space
-
-_SECTOR = 2 * math.pi / SIDES
-_INSCRIBED = math.cos(_SECTOR / 2)
-
-
-class Areas:
-    """The foci of one zone, joined into connected areas."""
-
-    def __init__(self, space: Space, radius_km: float) -> None:
-        self.radius_km, self._space = radius_km, space
-        self._parent: dict[int, int] = {}
-        self._grid: defaultdict[tuple[float, float], list[tuple[complex, int]]] = defaultdict(list)
-        self._undrawn: dict[int, list[int]] = {}  # by area
-        self._drawn: dict[int, list[Any]] = {}
-        self._may_have_holes: list[int] = []
-
-    def area(self, focus: int) -> int:
-        parent = self._parent
-        while parent[focus] != focus:
-            parent[focus] = parent[parent[focus]]
-            focus = parent[focus]
-        return focus
-
-    def join(self, one: int, other: int) -> None:
-        kept, absorbed = self.area(one), self.area(other)
-        if kept != absorbed:
-            if len(self._undrawn[kept]) < len(self._undrawn[absorbed]):
-                kept, absorbed = absorbed, kept
-            self._parent[absorbed] = kept
-            self._undrawn[kept] += self._undrawn.pop(absorbed)
-            self._drawn[kept] += self._drawn.pop(absorbed)
-
-    def add(self, focus: int) -> None:
-        x, y, reach = self._space.x.item(focus), self._space.y.item(focus), 2 * self.radius_km
-        centre, column, row, sure = complex(x, y), x // reach, y // reach, reach * _INSCRIBED
-        self._parent[focus], self._undrawn[focus], self._drawn[focus] = focus, [focus], []
-        arcs, grazing = [], []
-        for across in (column - 1, column, column + 1):
-            for up in (row - 1, row, row + 1):
-                for point, other in self._grid.get((across, up), ()):
-                    distance = abs(point - centre)
-                    if distance < sure:
-                        direction, spread = phase(point - centre), math.acos(distance / sure)
-                        arcs.append((direction - spread, direction + spread, other))
-                    elif distance <= reach and distance * _towards_side(point - centre) <= sure:
-                        grazing.append((phase(point - centre), other))
-        stretches = _stretches(arcs)
-        touched = [other for _, _, other in stretches]
-        touched += [other for direction, other in grazing if not _well_covered(direction, stretches)]
-        # A loop can close only if the new polygon meets one area in two separate places.
-        if len({self.area(other) for other in touched}) < len(touched):
-            self._may_have_holes.append(focus)
-        for other in (*touched, *(other for _, other in grazing)):
-            self.join(focus, other)
-        self._grid[column, row].append((centre, focus))
-
-    def fill_holes(self) -> Iterator[tuple[int, Any]]:
-        """Each hole that has closed since the last call, with a focus of the area around it."""
-        suspects, self._may_have_holes = self._may_have_holes, []
-        for area in sorted({self.area(focus) for focus in suspects}):
-            foci, self._undrawn[area] = self._undrawn[area], []
-            new = polygons(self._space.x[foci], self._space.y[foci], self.radius_km)
-            self._drawn[area], holes = merged([*self._drawn[area], *new])
-            yield from ((area, hole) for hole in holes)
-
-
-def _towards_side(offset: complex) -> float:
-    """The share of an offset that points at the nearest side of the 20-gon."""
-    return math.cos(phase(offset) % _SECTOR - _SECTOR / 2)
-
-
-def _well_covered(direction: float, stretches: list[list[Any]]) -> bool:
-    """Whether other neighbours already cover all of the side that a grazing neighbour could touch."""
-    turn = 2 * math.pi
-    return any(
-        end - start >= turn or 2 * _SECTOR < (direction - start) % turn < end - start - 2 * _SECTOR
-        for start, end, _ in stretches
-    )
-
-
-def _stretches(arcs: list[tuple[float, float, int]]) -> list[list[Any]]:
-    """Merge the arcs of a circle that neighbours cover, into unbroken stretches: start, end, one neighbour."""
-    stretches: list[list[Any]] = []
-    for start, end, other in sorted(arcs):
-        if not stretches or start > stretches[-1][1]:
-            stretches.append([start, end, other])
-        elif end > stretches[-1][1]:
-            stretches[-1][1] = end
-    while len(stretches) > 1 and stretches[-1][1] - 2 * math.pi >= stretches[0][0]:  # round the back
-        start, end, _ = stretches.pop(0)
-        stretches[-1][1] = max(stretches[-1][1], end + 2 * math.pi)
-        stretches[-1][0] = min(stretches[-1][0], start + 2 * math.pi)
-    return stretches
 
 
 class ZoneMap:
-    """Level 0 is the strictest zone, and the last level is the background."""
+    """Level 0 is the strictest zone, and the last level is the background.
 
-    def __init__(self, space: Space, radii_km: tuple[float, ...]) -> None:
-        self.background = len(radii_km)
-        self.level = np.full(len(space.x), self.background, np.int8)
-        self._focus = np.zeros(len(space.x), np.int32)  # the one that brought each unit into its zone
-        self._space = space
-        self._zones = [Areas(space, radius) for radius in radii_km]
+    `totals` sums the units' `weights` by level and group. Whoever changes a weight corrects it too.
+    """
 
-    def add(self, foci: list[int]) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-        """Draw zones around new foci. Yields a level, units that entered it, and their previous levels."""
-        enclosing = [(self.level.item(focus), self._focus.item(focus)) for focus in foci]
-        for level, zone in enumerate(self._zones):
-            for focus, (was_in, around) in zip(foci, enclosing, strict=True):
-                zone.add(focus)
-                if was_in <= level:  # perhaps deep in a filled hole, where it touches no other focus
-                    zone.join(focus, around)
-                units = self._space.disc(focus, zone.radius_km + TOLERANCE_KM)
-                yield from self._enter(units, level, focus)
-            for focus, hole in list(zone.fill_holes()):
-                inside = self._inside(hole)
-                for enclosed in set(self._focus[inside[self.level[inside] <= level]].tolist()):
-                    zone.join(focus, enclosed)
-                yield from self._enter(inside, level, focus)
+    def __init__(self, space: Space, radii_km: tuple[float, ...], weights: np.ndarray, totals: np.ndarray) -> None:
+        count, self.background = len(space.x), len(radii_km)
+        self.level = np.full(count, self.background, np.int8)
+        self._space, self._radii, self._weights, self._totals = space, np.array(radii_km, float), weights, totals
+        self._brought_by = np.empty(count, np.int64)  # the focus that brought each unit into its zone
+        self._is_focus = np.zeros((self.background, count), bool)
+        self._areas, self._links = np.empty((2, self.background, count), np.int64)
+        self._views = self.level.data, self._brought_by.data, self._areas.data  # quicker for single values
 
-    def _enter(self, units: np.ndarray, level: int, focus: int) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-        levels = self.level[units]
-        entering = (levels > level).nonzero()[0]
-        if len(entering):
-            units = units[entering]
-            self.level[units], self._focus[units] = level, focus
-            yield level, units, levels[entering]
+    def add(self, foci: list[int]) -> list[np.ndarray]:
+        """Draw zones around new foci. Returns, for each level, the units that entered it."""
+        space = self._space
+        entered, ends = _add(
+            *(space.index.rows, space.index.strips, space.places, self._radii, np.array(foci, np.int64)),
+            *(self.level, self._brought_by, self._is_focus, self._areas, self._links),
+            *(space.groups, self._weights, self._totals),
+        )
+        return [entered[ends[level] : ends[level + 1]] for level in range(self.background)]
 
-    def _inside(self, hole: Any) -> np.ndarray:
-        import shapely
-
-        units = self._space.index.in_box(*hole.bounds)
-        return units[shapely.contains_xy(hole, self._space.x[units], self._space.y[units])]
-
-    def allows(self, source: int, recipient: int, from_background: bool) -> bool:
-        start, end = self.level.item(source), self.level.item(recipient)
-        if start == self.background:
-            return end == start or (from_background and end == start - 1)
-        if not start - 1 <= end <= start:
+    def allows(self, source: int, recipient: int, from_background: bool, across_levels: bool) -> bool:
+        level, brought_by, area = self._views
+        start, end = level[source], level[recipient]
+        if end > start or (end < start - 1 and not across_levels):
             return False
-        area = self._zones[start].area
-        return area(self._focus.item(source)) == area(self._focus.item(recipient))
+        if start == self.background:
+            return end == start or from_background
+        one, other = brought_by[source], brought_by[recipient]
+        while area[start, one] != one:
+            one = area[start, one]
+        while area[start, other] != other:
+            other = area[start, other]
+        return one == other
+
+
+@compiled()
+def _circle(
+    rows: np.ndarray, strips: np.ndarray, places: np.ndarray, levels: np.ndarray, level: int, focus: int, radius: float
+) -> tuple[np.ndarray, int]:
+    """The units that a focus brings in, nearest first, and their number."""
+    units, km = index.gather(rows, strips, places[focus, 0], places[focus, 1], places[focus, 2], 0.0, radius)
+    count = 0
+    for at in range(len(units)):
+        if levels[units[at]] > level:
+            units[count], km[count] = units[at], -1.0 if units[at] == focus else km[at]
+            count += 1
+    index.sort_by(km, units, count)
+    return units, count
+
+
+@compiled()
+def _enclosed(
+    rows: np.ndarray,
+    strips: np.ndarray,
+    places: np.ndarray,
+    levels: np.ndarray,
+    level: int,
+    loop: np.ndarray,
+    is_focus: np.ndarray,
+    area: np.ndarray,
+) -> tuple[np.ndarray, int]:
+    """The units that a loop brings in, and their number. Any area that it encloses joins its own."""
+    units, count = areas.near_loop(rows, strips, places, loop), 0
+    for unit in units:
+        if levels[unit] > level:
+            units[count] = unit
+            count += areas.encloses(places, loop, unit)
+        elif is_focus[unit] and areas.area_of(area, unit) != areas.area_of(area, loop[0]):  # noqa: SIM102
+            if areas.encloses(places, loop, unit):
+                areas.join(area, unit, loop[0])
+    return units, count
+
+
+@compiled(
+    f"({index.INDEX}, f8[::1], i8[::1], i1[::1], i8[::1], b1[:, ::1], i8[:, ::1], i8[:, ::1],"
+    " i8[::1], i8[::1], i8[:, ::1])"
+)
+def _add(
+    rows: np.ndarray,
+    strips: np.ndarray,
+    places: np.ndarray,
+    radii: np.ndarray,
+    foci: np.ndarray,
+    levels: np.ndarray,
+    brought_by: np.ndarray,
+    is_focus: np.ndarray,
+    area: np.ndarray,
+    links: np.ndarray,
+    groups: np.ndarray,
+    weights: np.ndarray,
+    totals: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    before = np.empty((len(foci), 2), np.int64)
+    for number in range(len(foci)):
+        before[number, 0], before[number, 1] = levels[foci[number]], brought_by[foci[number]]
+    entered, ends, count = np.empty(64, np.int64), np.empty(len(radii) + 1, np.int64), 0
+    ends[0] = 0
+    for level in range(len(radii)):
+        closers, loops = np.empty(8, np.int64), 0  # pairs of foci that close a loop
+        number = 0
+        # First each new focus brings in its circle, and then each new loop what it encloses.
+        while number < len(foci) + loops:
+            if number < len(foci):
+                focus = foci[number]
+                area[level, focus], links[level, focus] = focus, areas.ROOT
+                others, separate = areas.touching(rows, strips, places, is_focus[level], focus, radii[level])
+                is_focus[level, focus] = True
+                for at in range(separate):
+                    areas.join(area[level], focus, others[at])
+                    if not areas.link(links[level], focus, others[at]):
+                        closers = index.with_room(closers, 2 * loops + 2)
+                        closers[2 * loops], closers[2 * loops + 1] = focus, others[at]
+                        loops += 1
+                if before[number, 0] <= level:  # perhaps deep in enclosed ground, where it touches no other focus
+                    areas.join(area[level], focus, before[number, 1])
+                units, found = _circle(rows, strips, places, levels, level, focus, radii[level] + TOLERANCE_KM)
+            else:
+                focus, other = closers[2 * (number - len(foci))], closers[2 * (number - len(foci)) + 1]
+                loop = areas.loop_through(links[level], focus, other)
+                units, found = _enclosed(rows, strips, places, levels, level, loop, is_focus[level], area[level])
+            entered = index.with_room(entered, count + found)
+            for unit in units[:found]:
+                totals[levels[unit], groups[unit]] -= weights[unit]
+                totals[level, groups[unit]] += weights[unit]
+                levels[unit], brought_by[unit], entered[count] = level, focus, unit
+                count += 1
+            number += 1
+        ends[level + 1] = count
+    return entered, ends

@@ -1,6 +1,5 @@
-"""One run's rows of each results table, all derived from its events. docs/reference/results.md describes the columns."""
+"""The results tables, all derived from events. docs/reference/results.md describes the columns."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
@@ -12,10 +11,10 @@ from naadsm_des.core.events import Cost, Measure, StateChange, TeamDay
 from naadsm_des.core.record import Record
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.population.states import State
-from naadsm_des.tables.event_rows import EventRows
-from naadsm_des.tables.occupancy import zone_occupancy
+from naadsm_des.tables.batch import Batch, groups_of, totals_by
+from naadsm_des.tables.event_rows import EventRows, Words
 
-Columns = dict[str, Any]
+Columns = dict[str, Any]  # `run` comes first, as positions in the batch
 _TALLIES = {  # what is counted in `runs` and `days`, by its event and detail
     "infected": ("infection", None),
     "detected": ("detection", "first"),
@@ -24,241 +23,235 @@ _TALLIES = {  # what is counted in `runs` and `days`, by its event and detail
     "died": ("state_change", "dead"),
     "quarantined": ("quarantined", None),
 }
+_WORK = ("destruction", "vaccination")  # a unit that starts destroyed or immune has had none of these
 
 
 def tabulate(runs: Sequence[Record], names: Iterable[str]) -> dict[str, pa.Table]:
-    """The rows of several runs of one scenario, in order."""
-    each = [_tabulate(run, names) for run in runs]
-    return {name: pa.concat_tables([tables[name] for tables in each]) for name in names}
-
-
-def _tabulate(outbreak: Record, names: Iterable[str]) -> dict[str, pa.Table]:
-    """Each named table has the same columns and types for every run, even when it has no rows."""
-    run, tables = _Run(outbreak), {}
+    """The rows of several runs of one scenario, in order. A table has the same columns even when it has no rows."""
+    maker, numbers, tables = _Tables(runs), np.array([run.run for run in runs], np.int32), {}
     for name in names:
         if name not in TABLES:
             raise InputError(f"there is no table called '{name}'. {suggestion(name, TABLES)}")
-        columns = TABLES[name](run)
-        length = len(next(iter(columns.values())))
-        tables[name] = pa.table({"run": np.full(length, outbreak.run, np.int32), **columns})
+        columns = TABLES[name](maker)
+        tables[name] = pa.table({**columns, "run": numbers[columns["run"]]})
     return tables
 
 
-def _text(names: Sequence[str], positions: Any) -> pa.Array:
-    """Text by position; a negative position or empty text is a missing value."""
-    positions = np.asarray(positions, np.int32)
-    return pa.array([name or None for name in names], pa.string()).take(pa.array(positions, mask=positions < 0))
+def _text(names: Iterable[str], positions: np.ndarray) -> pa.Array:
+    """Text by position; -1 or empty text is a missing value."""
+    return pa.array([None, *(name or None for name in names)], pa.string()).take(pa.array(positions + 1))
 
 
-def _whole(values: Any, missing: Any = None) -> pa.Array:
-    return pa.array(np.asarray(values, np.int64), mask=missing)
+def _unless_negative(values: np.ndarray) -> pa.Array:
+    return pa.array(values, mask=values < 0)
 
 
-class _Run:
-    def __init__(self, outbreak: Record) -> None:
-        self.outbreak, self.population, self.zone_names = (
-            outbreak,
-            outbreak.model.population,
-            outbreak.model.zones,
-        )
-        self.shape = outbreak.last_day, len(self.population.types)
+def _firsts(keys: np.ndarray, rows: np.ndarray, count: int) -> np.ndarray:
+    """For each key from 0 to `count`, the first of the rows that has it, or -1."""
+    firsts = np.full(count, -1)
+    distinct, positions = np.unique(keys, return_index=True)
+    firsts[distinct] = rows[positions]
+    return firsts
 
+
+def _at(column: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """With -1 for the row -1."""
+    return np.where(rows < 0, -1, column[rows]) if len(column) else rows
+
+
+class _Tables(Batch):
     @cached_property
     def rows(self) -> EventRows:
-        return EventRows(self.outbreak)
+        return EventRows(self)
 
     @cached_property
     def by_day_and_type(self) -> dict[str, np.ndarray]:
-        """What was done on day 0 counts on day 1."""
-        rows, (days, types) = self.rows, self.shape
-        changes = np.zeros((len(State), days, types), np.int64)
-        changes[State.SUSCEPTIBLE, 0] = self.population.units_by_type
-        moves = [
-            (change.day - 1, change.unit, change.previous, change.state) for change in self.outbreak.of(StateChange)
-        ]
-        day, unit, previous, state = np.array(moves, np.intp).reshape(-1, 4).T
-        np.subtract.at(changes, (previous, day, self.population.type[unit]), 1)
-        np.add.at(changes, (state, day, self.population.type[unit]), 1)
-        columns = {state.label: changes[state].cumsum(axis=0) for state in State}
-        cell = np.maximum(rows.day - 1, 0) * types + rows.type
+        rows, shape = self.rows, (self.days, len(self.population.types))
+
+        def cells(chosen: np.ndarray) -> np.ndarray:
+            return self.row_of(rows.run[chosen], rows.day[chosen]) * shape[1] + rows.type[chosen]
+
+        moved = cells(rows.of("state_change"))
+        entered, left = (
+            totals_by(self.column(StateChange, field) * shape[0] * shape[1] + moved, (len(State), *shape))
+            for field in ("state", "previous")
+        )
+        entered[State.SUSCEPTIBLE, self.first_rows] += self.population.units_by_type
+        columns = dict(zip((state.label for state in State), self.running_totals(entered - left), strict=True))
         for name, kind in _TALLIES.items():
-            mask = rows.new(*kind)
-            if name == "died":
-                mask &= self.population.state[rows.unit] != State.DEAD.value  # not those that started dead
-            for noun, weights in (("units", None), ("animals", rows.animals[mask])):
-                columns[f"{noun}_{name}"] = (
-                    np.bincount(cell[mask], weights, days * types).astype(np.int64).reshape(days, types)
-                )
+            chosen = rows.new(*kind)
+            if name == "died":  # not those that started dead
+                chosen = chosen[self.population.state[rows.unit[chosen]] != State.DEAD.value]
+            columns[f"units_{name}"] = totals_by(cells(chosen), shape)
+            columns[f"animals_{name}"] = totals_by(cells(chosen), shape, rows.animals[chosen])
         return columns
 
-    def words(self, positions: np.ndarray) -> pa.Array:
-        return _text(list(self.rows.words), positions)
+    @cached_property
+    def by_day(self) -> dict[str, np.ndarray]:
+        return {name: values @ np.ones(values.shape[1], int) for name, values in self.by_day_and_type.items()}
+
+    @cached_property
+    def charges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return self.run_of(Cost), self.column(Cost, "day"), self.column(Cost, "amount", float)
+
+    def words(self, numbers: np.ndarray) -> pa.Array:
+        return _text(self.rows.words, numbers)
 
     def ids(self, units: np.ndarray) -> pa.Array:
         return pa.array(self.population.id[units], pa.string(), mask=units < 0)
 
-    def runs(self) -> Columns:
-        outbreak, detected = self.outbreak, self.rows.day[self.rows.are("detection")]
+    def types(self, types: np.ndarray) -> pa.Array:
+        return _text(self.population.types, types)
+
+    def runs_table(self) -> Columns:
+        count, detections, (run, _, amount) = len(self.runs), self.rows.of("detection"), self.charges
         return {
-            "last_day": _whole([outbreak.last_day]),
-            "ending": pa.array([outbreak.ending]),
-            "first_detection_day": pa.array([int(detected[0]) if len(detected) else None], pa.int64()),
-            "last_disease_day": _whole([outbreak.last_disease_day]),
+            "run": np.arange(count),
+            "last_day": self.last_days,
+            "ending": pa.array([run.ending for run in self.runs]),
+            "first_detection_day": _unless_negative(
+                _at(self.rows.day, _firsts(self.rows.run[detections], detections, count))
+            ),
+            "last_disease_day": np.array([run.last_disease_day for run in self.runs]),
             **{
-                name: _whole([values.sum()])
-                for name, values in self.by_day_and_type.items()
+                name: np.add.reduceat(values, self.first_rows)
+                for name, values in self.by_day.items()
                 if name.startswith(("units", "animals"))
             },
-            "total_cost": pa.array([float(sum(cost.amount for cost in outbreak.of(Cost)))]),
+            "total_cost": np.bincount(run, amount, count).astype(float),
         }
 
-    def days(self) -> Columns:
-        costs = np.zeros(self.shape[0])
-        for cost in self.outbreak.of(Cost):
-            costs[max(cost.day - 1, 0)] += cost.amount
-        totals = {name: values.sum(axis=1) for name, values in self.by_day_and_type.items()}
-        return {"day": _whole(np.arange(1, self.shape[0] + 1)), **totals, "cost": costs}
+    def days_table(self) -> Columns:
+        (run, day), (cost_run, cost_day, amount) = self.run_and_day_of(np.arange(self.days)), self.charges
+        cost = np.bincount(self.row_of(cost_run, cost_day), amount, self.days).astype(float)
+        return {"run": run, "day": day, **self.by_day, "cost": cost}
 
-    def days_by_type(self) -> Columns:
-        day, type = np.indices(self.shape).reshape(2, -1)
+    def days_by_type_table(self) -> Columns:
+        row, type = np.indices((self.days, len(self.population.types))).reshape(2, -1)
+        run, day = self.run_and_day_of(row)
         counts = {name: values.ravel() for name, values in self.by_day_and_type.items()}
-        return {"day": _whole(day + 1), "production_type": _text(self.population.types, type), **counts}
+        return {"run": run, "day": day, "production_type": self.types(type), **counts}
 
-    def zones(self) -> Columns:
-        _, units, animals = zone_occupancy(self.outbreak)
-        day, zone, type = units.nonzero()
+    def zones_table(self) -> Columns:
+        _, units, animals = self.rows.zones.occupancy()
+        row, zone, type = cells = units.nonzero()
+        run, day = self.run_and_day_of(row)
         return {
-            "day": _whole(day + 1),
-            "zone": _text(self.zone_names, zone),
-            "production_type": _text(self.population.types, type),
-            "units": units[day, zone, type],
-            "animals": animals[day, zone, type],
-        }
-
-    def _describe(self, chosen: Any) -> Columns:
-        rows = self.rows
-        return {
-            "day": _whole(rows.day[chosen]),
-            "event": self.words(rows.event[chosen]),
-            "cause": self.words(rows.cause[chosen]),
-            "detail": self.words(rows.detail[chosen]),
-            "production_type": _text(self.population.types, rows.type[chosen]),
-            "zone": _text(self.zone_names, rows.zone[chosen]),
-        }
-
-    def events(self) -> Columns:
-        described = self._describe(slice(None))
-        day, event = described.pop("day"), described.pop("event")
-        return {
+            "run": run,
             "day": day,
-            "event": event,
-            "unit": self.ids(self.rows.unit),
-            "source": self.ids(self.rows.source),
-            **described,
+            "zone": _text(self.zones, zone),
+            "production_type": self.types(type),
+            "units": units[cells],
+            "animals": animals[cells],
         }
 
-    def counts(self) -> Columns:
+    def _when_and_what(self, chosen: np.ndarray) -> Columns:
         rows = self.rows
-        keys = np.array([rows.zone, rows.type, rows.detail, rows.cause, rows.event, rows.day])
-        order = np.lexsort(keys)
-        starts = np.flatnonzero(np.diff(keys[:, order], prepend=-2).any(axis=0))
+        return {"run": rows.run[chosen], "day": rows.day[chosen], "event": _text(rows.events, rows.event[chosen])}
+
+    def _why_and_where(self, chosen: np.ndarray) -> Columns:
+        return {
+            "cause": self.words(self.rows.cause[chosen]),
+            "detail": self.words(self.rows.detail[chosen]),
+            "production_type": self.types(self.rows.type[chosen]),
+            "zone": _text(self.zones, self.rows.zone[chosen]),
+        }
+
+    def events_table(self) -> Columns:
+        rows = self.rows
+        order = np.lexsort((rows.day, rows.run))
+        who = {"unit": self.ids(rows.unit[order]), "source": self.ids(rows.source[order])}
+        return {**self._when_and_what(order), **who, **self._why_and_where(order)}
+
+    def counts_table(self) -> Columns:
+        rows, ranks = self.rows, self.rows.words.ranks()
+        order, starts = groups_of(
+            rows.run, rows.day, rows.event, ranks[rows.cause], ranks[rows.detail], rows.type, rows.zone
+        )
+        units = np.diff(starts, append=len(order))
         animals = np.add.reduceat(rows.animals[order], starts) if len(starts) else starts
+        is_counted = np.ones(len(order), bool)
+        for event in _WORK:
+            is_counted[rows.of(event)], is_counted[rows.new(event)] = False, True
+        kept = is_counted[order[starts]]
+        chosen = order[starts[kept]]
+        counts = {"units": units[kept], "animals": animals[kept].astype(np.int64)}
+        return {**self._when_and_what(chosen), **self._why_and_where(chosen), **counts}
+
+    def infections_table(self) -> Columns:
+        rows, chosen = self.rows, self.rows.of("infection")
         return {
-            **self._describe(order[starts]),
-            "units": _whole(np.diff(starts, append=len(order))),
-            "animals": _whole(animals),
+            "run": rows.run[chosen],
+            "day": rows.day[chosen],
+            "unit": self.ids(rows.unit[chosen]),
+            "source": self.ids(rows.source[chosen]),
+            "route": self.words(rows.cause[chosen]),
+            "production_type": self.types(rows.type[chosen]),
+            "source_type": self.types(_at(self.population.type, rows.source[chosen])),
+            "zone": _text(self.zones, rows.zone[chosen]),
         }
 
-    def infections(self) -> Columns:
-        rows, mask = self.rows, self.rows.are("infection")
-        described, source = self._describe(mask), rows.source[mask]
-        return {
-            "day": described["day"],
-            "unit": self.ids(rows.unit[mask]),
-            "source": self.ids(source),
-            "route": described["cause"],
-            "production_type": described["production_type"],
-            "source_type": _text(self.population.types, np.where(source < 0, -1, self.population.type[source])),
-            "zone": described["zone"],
-        }
-
-    def units(self) -> Columns:
+    def units_table(self) -> Columns:
         """Only units whose state changed or that were acted on, each with the first event of each kind."""
-        rows = self.rows
-        kinds = {
-            "infected": "route",
-            "detected": "means",
-            "quarantined": None,
-            "vaccinated": None,
-            "destroyed": "reason",
-        }
-        masks = {name: rows.are(*_TALLIES[name]) for name in kinds}
-        changes = np.flatnonzero(rows.are("state_change"))
-        units = np.union1d(rows.unit[np.any([*masks.values()], axis=0)], rows.unit[changes])
-        final_state = np.full(len(units), rows.words[State.SUSCEPTIBLE.label])
-        final_state[units.searchsorted(rows.unit[changes])] = rows.detail[changes]
+        rows, count = self.rows, len(self.population)
+        causes = {"infected": "route", "detected": "means", "quarantined": "", "vaccinated": "", "destroyed": "reason"}
+        chosen = [(rows.new if _TALLIES[name][0] in _WORK else rows.of)(*_TALLIES[name]) for name in causes]
+        chosen.append(rows.of("state_change")[::-1])
+        everything = np.concatenate(chosen)
+        keys, positions = np.unique(rows.run[everything] * count + rows.unit[everything], return_inverse=True)
+        positions_by_kind = np.split(positions, np.cumsum(list(map(len, chosen)))[:-1])
+        *firsts, last_change = (_firsts(*each, len(keys)) for each in zip(positions_by_kind, chosen, strict=True))
+        run, unit = np.divmod(keys, count)
+        susceptible = rows.words[State.SUSCEPTIBLE.label]
         columns = {
-            "unit": self.ids(units),
-            "production_type": _text(self.population.types, self.population.type[units]),
-            "size": _whole(self.population.size[units]),
-            "final_state": self.words(final_state),
-            "final_zone": _text(self.zone_names, rows.zones.on(self.outbreak.last_day, units)),
+            "run": run,
+            "unit": self.ids(unit),
+            "production_type": self.types(self.population.type[unit]),
+            "size": self.population.size[unit].astype(np.int64),
+            "final_state": self.words(np.where(last_change < 0, susceptible, _at(rows.detail, last_change))),
+            "final_zone": _text(self.zones, rows.zones.on(self.last_days[run], unit, run)),
         }
-        for name, cause_column in kinds.items():
-            affected, first = np.unique(rows.unit[masks[name]], return_index=True)
-            day, cause, source = values = np.full((3, len(units)), -1)
-            values[:, units.searchsorted(affected)] = [
-                c[masks[name]][first] for c in (rows.day, rows.cause, rows.source)
-            ]
-            columns[f"{name}_day"] = _whole(day, day < 0)
-            columns |= {cause_column: self.words(cause)} if cause_column else {}
-            columns |= {"source": self.ids(source)} if name == "infected" else {}
+        for (name, cause), first in zip(causes.items(), firsts, strict=True):
+            columns[f"{name}_day"] = _unless_negative(_at(rows.day, first))
+            if cause:
+                columns[cause] = self.words(_at(rows.cause, first))
+            if name == "infected":
+                columns["source"] = self.ids(_at(rows.source, first))
         return columns
 
-    def costs(self) -> Columns:
-        totals: defaultdict[tuple[int, str, int], float] = defaultdict(float)
-        for cost in self.outbreak.of(Cost):
-            totals[cost.day, cost.cause, -1 if cost.type is None else cost.type] += cost.amount
+    def costs_table(self) -> Columns:
+        (run, day, amount), kinds = self.charges, Words()
+        kind = kinds.numbers(self.values(Cost, "cause"))
+        type = np.nan_to_num(np.array(self.values(Cost, "type"), float), nan=-1).astype(np.int64)
+        first, totals = _sums(amount, run, day, kind, type)
+        about = {"kind": _text(kinds, kind[first]), "production_type": self.types(type[first])}
+        return {"run": run[first], "day": day[first], **about, "amount": totals}
+
+    def teams_table(self) -> Columns:
         return {
-            "day": _whole([day for day, _, _ in totals]),
-            "kind": pa.array([kind for _, kind, _ in totals], pa.string()),
-            "production_type": _text(self.population.types, [type for _, _, type in totals]),
-            "amount": pa.array(list(totals.values()), pa.float64()),
+            "run": self.run_of(TeamDay),
+            "day": self.column(TeamDay, "day"),
+            "team": pa.array(self.values(TeamDay, "cause"), pa.string()),
+            "capacity_in": _text(("units", "animals"), self.column(TeamDay, "in_animals")),
+            **{name: self.column(TeamDay, name) for name in ("capacity", "used", "done", "waiting")},
         }
 
-    def teams(self) -> Columns:
-        days = self.outbreak.of(TeamDay)
-        return {
-            "day": _whole([day.day for day in days]),
-            "team": pa.array([day.cause for day in days], pa.string()),
-            "capacity_in": _text(("units", "animals"), [day.in_animals for day in days]),
-            **{name: _whole([getattr(day, name) for day in days]) for name in ("capacity", "used", "done", "waiting")},
-        }
-
-    def measures(self) -> Columns:
-        totals: defaultdict[tuple[int, str], float] = defaultdict(float)
-        for measure in self.outbreak.of(Measure):
-            totals[measure.day, measure.cause] += measure.value
-        return {
-            "day": _whole([day for day, _ in totals]),
-            "measure": pa.array([name for _, name in totals], pa.string()),
-            "value": pa.array(list(totals.values()), pa.float64()),
-        }
+    def measures_table(self) -> Columns:
+        run, day, names = self.run_of(Measure), self.column(Measure, "day"), Words()
+        name = names.numbers(self.values(Measure, "cause"))
+        first, totals = _sums(self.column(Measure, "value", float), run, day, name)
+        return {"run": run[first], "day": day[first], "measure": _text(names, name[first]), "value": totals}
 
 
-TABLES: dict[str, Callable[[_Run], Columns]] = {
-    name: getattr(_Run, name)
-    for name in (
-        "runs",
-        "days",
-        "days_by_type",
-        "zones",
-        "counts",
-        "infections",
-        "units",
-        "events",
-        "costs",
-        "teams",
-        "measures",
-    )
-}
+def _sums(values: np.ndarray, *keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first row of each distinct key, in order, and the sum of its values."""
+    order, starts = groups_of(*keys)
+    first_of = np.empty(len(order), np.int64)
+    if len(order):
+        first_of[order] = np.minimum.reduceat(order, starts).repeat(np.diff(starts, append=len(order)))
+    firsts = np.flatnonzero(first_of == np.arange(len(order)))
+    return firsts, np.bincount(first_of, values)[firsts].astype(float)
+
+
+_NAMES = "runs days days_by_type zones counts infections units events costs teams measures"
+TABLES: dict[str, Callable[[_Tables], Columns]] = {name: getattr(_Tables, f"{name}_table") for name in _NAMES.split()}

@@ -14,7 +14,6 @@ class CarcassDisposal(Process):
     def run(self, sim: Sim) -> Steps:
         detections = sim.watch(Detection)
         while True:
-            detection = yield detections.get()
-            unit = detection.unit
-            if detection.cause in ("death", "vaccination_team") and self.applies[sim.units.type.item(unit)]:
-                sim.request_destruction(unit, "dead", source=unit)
+            found = [each.unit for each in (yield detections.all()) if each.cause in ("death", "vaccination_team")]
+            dead = [unit for unit in found if self.applies[sim.units.type[unit]]]
+            sim.request_destruction(dead, "dead", source=dead)

@@ -14,6 +14,6 @@ class DestroyDetected(Process):
     def run(self, sim: Sim) -> Steps:
         detections = sim.watch(Detection)
         while True:
-            unit = (yield detections.get()).unit
-            if self.applies[sim.units.type.item(unit)] and sim.units.alive(unit):
-                sim.request_destruction(unit, "detected", source=unit)
+            found = [detection.unit for detection in (yield detections.all())]
+            marked = [unit for unit in found if self.applies[sim.units.type[unit]] and sim.units.alive(unit)]
+            sim.request_destruction(marked, "detected", source=marked)

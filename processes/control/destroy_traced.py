@@ -20,7 +20,7 @@ class DestroyTraced(Process):
     def run(self, sim: Sim) -> Steps:
         traces = sim.watch(Trace)
         while True:
-            trace = yield traces.get()
-            unit = trace.unit
-            if trace.success and trace.cause in self.after[sim.units.type.item(unit)] and sim.units.alive(unit):
-                sim.request_destruction(unit, trace.cause, trace.source)
+            for trace in (yield traces.all()):
+                unit = trace.unit
+                if trace.success and trace.cause in self.after[sim.units.type[unit]] and sim.units.alive(unit):
+                    sim.request_destruction(unit, trace.cause, trace.source)

@@ -28,29 +28,23 @@ class DestructionProgramme(Programme):
 
     def run(self, sim: Sim) -> Steps:
         team, capacities = sim.team("destruction"), None
-        reasons: dict[tuple[int, int], list[str]] = {}  # by unit and day
-        destroyed = {destruction.unit for destruction in sim.history(Destruction)}
+        reasons: dict[tuple[int, int], set[str]] = {}  # by unit and day
         while True:
-            first = sim.first_detection_day
-            if first is not None and sim.day > first + self.delay_days:
-                capacities = capacities or self.capacities(sim, team, self.capacity_per_day, first + 1)
+            if sim.days_since_detection > self.delay_days:
+                capacities = capacities or self.capacities(sim, team)
                 for job in (yield team.work(next(capacities))):
                     self.destroy(sim, job, reasons.get((job.unit, job.day)))
             yield sim.until(Phase.CLOSE)
+            destroyed = sim.today(Destruction, "unit")
             team.cancel(found_dead_today(sim), "found dead")
-            today = [destruction.unit for destruction in sim.today(Destruction)]
-            team.cancel(today, "destroyed")
-            destroyed.update(today)
+            team.cancel(destroyed, "destroyed")
             for step, requests in groupby(sim.today(DestructionRequest), attrgetter("step")):
-                jobs = [
-                    Job(unit, request.source, sim.day, cause=request.cause)
-                    for request in requests
-                    for unit in request.units
-                    if unit not in destroyed
-                ]
+                jobs = [job for request in requests for job in request.jobs(request.units, sim.day)]
+                jobs = _without_destroyed(sim, jobs, set(destroyed))
                 self.enqueue(team, jobs, step)
-                for job in jobs if self.reported_reason == "random" else ():
-                    reasons.setdefault((job.unit, sim.day), []).append(job.cause)
+                if self.reported_reason == "random":
+                    for job in jobs:
+                        reasons.setdefault((job.unit, sim.day), set()).add(job.cause)
             yield sim.days(1)
 
     def enqueue(self, team: Team, jobs: list[Job], step: int) -> None:
@@ -67,10 +61,13 @@ class DestructionProgramme(Programme):
         team.cancel(best, "replaced")
         team.add(list(best.values()), step)
 
-    def destroy(self, sim: Sim, job: Job, reasons: list[str] | None) -> None:
-        unit = job.unit
-        if sim.units.state.item(unit) != State.DEAD:
-            sim.destroy(unit, sim.random.choose(sorted(set(reasons)), key=unit) if reasons else job.cause)
-            return
-        self.find_dead(sim, unit, "destruction_team")
-        sim.destroy(unit, "dead")
+    def destroy(self, sim: Sim, job: Job, reasons: set[str] | None) -> None:
+        if sim.units.is_in(job.unit, State.DEAD):
+            self.find_dead(sim, job.unit, "destruction_team")
+            sim.destroy(job.unit, "dead")
+        else:
+            sim.destroy(job.unit, sim.random.choose(sorted(reasons), key=job.unit) if reasons else job.cause)
+
+
+def _without_destroyed(sim: Sim, jobs: list[Job], today: set[int]) -> list[Job]:
+    return [job for job in jobs if job.unit not in today and not sim.units.is_in(job.unit, State.DESTROYED)]

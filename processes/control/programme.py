@@ -9,7 +9,6 @@ from attrs import frozen
 from naadsm_des import (
     Chart,
     Detection,
-    InputError,
     Process,
     QueueOrder,
     Scenario,
@@ -17,11 +16,9 @@ from naadsm_des import (
     State,
     Team,
     param,
-    suggestion,
 )
 
-from ..checks import is_built_in
-from .queue_orders import REASONS
+from .checks import check_priority
 
 
 @frozen
@@ -35,20 +32,16 @@ class Programme(Process):
     capacity_fractions: Literal["carry", "round"] = param(
         "carry", v3="round", doc="Whether a fraction of capacity carries over to the next day, or is rounded."
     )
+    capacity_counts_from: Literal["day_after", "detection"] = param(
+        "day_after", doc="Whether the capacity chart is at 0 on the day after the first detection, or on that day."
+    )
     priority: tuple[QueueOrder, ...] = param(
         ("reason", "days_waiting"), doc="The criteria that order the queue, the weightiest first."
     )
     detects_again: bool = param(False, doc="Finding a unit dead is a new detection even if it was detected alive.")
 
     def check(self, scenario: Scenario) -> Iterator[str]:
-        known = [*REASONS, *(name for name, process in scenario.processes.items() if not is_built_in(process))]
-        for criterion in self.priority:
-            for reason in criterion.arguments.get("reasons") or criterion.arguments.get("numbers") or ():
-                if reason not in known:
-                    message = f"priority: no built-in process gives the reason '{reason}'. {suggestion(reason, known)}"
-                    if "Did you mean" in message:
-                        raise InputError(f"{message} The reasons are {', '.join(known)}.")
-                    yield message
+        return check_priority(self.priority, scenario)
 
     def add_team(self, sim: Sim, name: str) -> None:
         team = sim.add_team(name, order=self.priority, in_animals=self.capacity_in == "animals")
@@ -58,7 +51,11 @@ class Programme(Process):
         if not (sim.units.detected_dead if self.detects_again else sim.units.detected)[unit]:
             sim.detect(unit, means)
 
-    def capacities(self, sim: Sim, team: Team, chart: Chart, first_day: int) -> Iterator[int]:
+    def capacities(self, sim: Sim, team: Team) -> Iterator[int]:
+        first_day = (sim.first_detection_day or sim.day) + (self.capacity_counts_from == "day_after")
+        return self.capacities_by(sim, team, self.capacity_per_day, first_day)
+
+    def capacities_by(self, sim: Sim, team: Team, chart: Chart, first_day: int) -> Iterator[int]:
         """Each working day's capacity. `first_day` is where the chart starts."""
         carried, (last_x, last_y) = 0.0, chart.points[-1]
         # A queue that will never be served must not keep the run going.
@@ -76,4 +73,4 @@ class Programme(Process):
 
 
 def found_dead_today(sim: Sim) -> list[int]:
-    return [detection.unit for detection in sim.today(Detection) if sim.units.state.item(detection.unit) == State.DEAD]
+    return [unit for unit in sim.today(Detection, "unit") if sim.units.is_in(unit, State.DEAD)]

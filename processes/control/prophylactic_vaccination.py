@@ -17,5 +17,4 @@ class ProphylacticVaccination(Process):
             units = sim.once(lambda type=type: sim.units.of_type(type), type)  # type: ignore[misc]
             chosen = sim.random("units").pick(units, sim.random("share").sample(share, type) * len(units), type)
             days_ago = sim.random("timing").uniforms(chosen, type) * self.interval_days[type]
-            for unit, days in zip(chosen, days_ago.tolist(), strict=True):
-                sim.vaccinate(unit, "prophylactic", days_ago=int(days))
+            sim.vaccinate(chosen, "prophylactic", days_ago=days_ago.astype(int))

@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+
 from attrs import frozen
 
 from naadsm_des import ByType, DestructionRequest, Detection, Phase, Process, Sim, State, Steps, Trace, param
@@ -19,18 +21,22 @@ class Quarantine(Process):
     def run(self, sim: Sim) -> Steps:
         while True:
             yield sim.until(Phase.CLOSE)
-            for detection in sim.today(Detection) if self.detected else ():
-                sim.quarantine(detection.unit, "detected")
-            for trace in sim.today(Trace):
-                if trace.success:
-                    self.quarantine_if_listed(sim, trace.unit, trace.cause)
-                    if self.either_direction:
-                        other = "in" if trace.direction == "out" else "out"
-                        self.quarantine_if_listed(sim, trace.source, f"{trace.contact}_{other}")
-            for request in sim.today(DestructionRequest) if self.marked_for_destruction else ():
-                for unit in request.units:
-                    sim.quarantine(unit, "marked_for_destruction")
+            if self.detected and (detected := sim.today(Detection, "unit")):
+                sim.quarantine(detected, "detected")
+            if traces := sim.today(Trace):
+                sim.quarantine(
+                    [unit for unit, kind in self.found_by(traces) if self.applies(sim, unit, kind)], "traced"
+                )
+            if self.marked_for_destruction and (requests := sim.today(DestructionRequest)):
+                sim.quarantine([unit for request in requests for unit in request.units], "marked_for_destruction")
 
-    def quarantine_if_listed(self, sim: Sim, unit: int, kind: str) -> None:
-        if kind in self.traced[sim.units.type.item(unit)] and sim.units.state.item(unit) != State.DESTROYED:
-            sim.quarantine(unit, "traced")
+    def found_by(self, traces: list[Trace]) -> Iterator[tuple[int, str]]:
+        """Each unit with the kind of trace that led to it."""
+        for trace in traces:
+            if trace.success:
+                yield trace.unit, trace.cause
+                if self.either_direction:
+                    yield trace.source, f"{trace.contact}_{'in' if trace.direction == 'out' else 'out'}"
+
+    def applies(self, sim: Sim, unit: int, kind: str) -> bool:
+        return kind in self.traced[sim.units.type[unit]] and not sim.units.is_in(unit, State.DESTROYED)

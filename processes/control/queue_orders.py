@@ -16,27 +16,29 @@ def days_waiting(sim: Sim, job: Job) -> int:
 
 @QueueOrder
 def reason(sim: Sim, job: Job, *, reasons: tuple[str, ...] = REASONS) -> int:
-    """By reason, in the order listed; others come last."""
-    return reasons.index(job.cause) if job.cause in reasons else len(reasons)
+    """By reason, or else by the plug-in that asked, in the order listed; others come last."""
+    if job.cause in reasons:
+        return reasons.index(job.cause)
+    return reasons.index(job.asked_by) if job.asked_by in reasons else len(reasons)
 
 
 @QueueOrder
 def production_type(sim: Sim, job: Job, *, types: tuple[ProductionType, ...]) -> int:
     """By production type, in the order listed; others come last."""
-    type = sim.units.type.item(job.unit)
+    type = int(sim.units.type[job.unit])
     return types.index(type) if type in types else len(types)
 
 
 @QueueOrder
 def largest_first(sim: Sim, job: Job) -> int:
     """The most animals first."""
-    return -sim.units.size.item(job.unit)
+    return -int(sim.units.size[job.unit])
 
 
 @QueueOrder
 def smallest_first(sim: Sim, job: Job) -> int:
     """The fewest animals first."""
-    return sim.units.size.item(job.unit)
+    return int(sim.units.size[job.unit])
 
 
 @QueueOrder
@@ -70,8 +72,9 @@ def numbered(
 
     `waiting` places the length of the wait before the number, after it, or within blocks of consecutive numbers.
     """
-    type_of, by_pair = sim.units.type.item, numbers.get(job.cause)
-    number = by_pair and by_pair[type_of(job.source if job.source >= 0 else job.unit), type_of(job.unit)] or math.inf
+    by_pair = numbers.get(job.cause) or numbers.get(job.asked_by)
+    pair = sim.units.type[job.source if job.source >= 0 else job.unit], sim.units.type[job.unit]
+    number = (by_pair[pair] if by_pair else None) or math.inf
     if waiting == "last":
         return number, job.since
     return 0 if waiting == "first" else (min(number, 1e9) - 1) // max(block_size, 1), job.since, number

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import ClassVar
 
-import numpy as np
 from attrs import frozen
 
 from naadsm_des import TOLERANCE_KM, ByPair, Detection, InputError, Process, Scenario, Sim, Steps, param
@@ -23,30 +22,18 @@ class Ring(Process):
             raise InputError("inner_radius_km must not exceed radius_km")
         return [] if any(radius is not None for radius in self.radius_km.values()) else ["no pair has a radius_km"]
 
-    def around_detections(self, sim: Sim, request: Callable[[np.ndarray, str, int], None]) -> Steps:
+    def around_detections(self, sim: Sim, request: Callable[[list[int], str, int], None]) -> Steps:
         """Make a request for the living units in the ring around each detected unit."""
-        units, detections = sim.units, sim.watch(Detection)
-        rings = sim.once(lambda: [self.radii(type, len(units.types)) for type in range(len(units.types))])
+        detections = sim.watch(Detection)
         while True:
-            centre = (yield detections.get()).unit
-            type = units.type.item(centre)
-            outer, inner, widest, plain = rings[type]
-            if widest < 0:
-                continue
-            near = units.within(widest, centre)
-            if len(near):
-                types = units.type[near]
-                km = 0.0 if plain else units.distance(centre, near)
-                inside = outer[types] >= km if plain else (outer[types] >= km) & (inner[types] <= km)
-                near = near[inside & units.alive(near)]
-            if self.includes_centre and outer[type] >= 0 and not inner[type] and units.alive(centre):
-                near = np.concatenate((near, (centre,)))
-            request(near, "ring", centre)
+            for detection in (yield detections.all()):
+                request(self.ring(sim, detection.unit), "ring", detection.unit)
 
-    def radii(self, centre_type: int, type_count: int) -> tuple[np.ndarray, np.ndarray, float, bool]:
-        """Outer radii by type (-1 for no ring), inner radii, the widest, and whether all are the same full disc."""
-        radii = [self.radius_km[centre_type, type] for type in range(type_count)]
-        outer = np.array([-1.0 if radius is None else radius + TOLERANCE_KM for radius in radii])
-        inner = np.array([self.inner_radius_km[centre_type, type] for type in range(type_count)])
-        inner = np.maximum(inner - TOLERANCE_KM, 0)
-        return outer, inner, outer.max().item(), len(set(radii) - {None}) <= 1 and not inner.any()
+    def ring(self, sim: Sim, centre: int) -> list[int]:
+        near = sim.units.within(self.radius_km, centre, beyond_km=self.inner_radius_km, tie_km=TOLERANCE_KM)
+        units = near[sim.units.alive(near)].tolist() if len(near) else []
+        if self.includes_centre and sim.units.alive(centre):
+            pair = sim.units.type[centre], sim.units.type[centre]
+            if self.radius_km[pair] is not None and self.inner_radius_km[pair] <= TOLERANCE_KM:
+                units.append(centre)
+        return units

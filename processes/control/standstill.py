@@ -1,22 +1,10 @@
-from types import CodeType
-
 from attrs import frozen
 
-from naadsm_des import ByType, Detection, InputError, Process, Scenario, Sim, Steps, param, suggestion
+from naadsm_des import ByType, Detection, Process, Scenario, Sim, Steps, param
 
-from ..checks import is_built_in
+from .checks import check_standstill
 
 MOVEMENTS = ("direct_contact", "recorded_movements")
-
-
-def _asks_for_scale(process: Process) -> bool:
-    """As far as its own methods show."""
-
-    def mentions(code: object) -> bool:
-        return isinstance(code, CodeType) and ("contact_scale" in code.co_names or any(map(mentions, code.co_consts)))
-
-    members = (member for kind in type(process).__mro__ for member in vars(kind).values())
-    return any(mentions(getattr(member, "__code__", None)) for member in members)
 
 
 @frozen
@@ -32,17 +20,7 @@ class Standstill(Process):
     cost_per_day: float = param(0, minimum=0, doc="Charged for each day that it is in force.")
 
     def check(self, scenario: Scenario) -> list[str]:
-        if not self.routes:
-            raise InputError("routes: list at least one, such as direct_contact")
-        plugins = [name for name, process in scenario.processes.items() if not is_built_in(process)]
-        known = [*MOVEMENTS, "indirect_contact", *plugins]
-        for route in self.routes:
-            if route not in known:
-                raise InputError(f"routes: there is no contact process called '{route}'. {suggestion(route, known)}")
-        if not any(route in scenario.processes for route in self.routes):
-            return [f"it has no effect without {' or '.join(self.routes)}"]
-        deaf = [route for route in self.routes if route in plugins and not _asks_for_scale(scenario.processes[route])]
-        return [f"it will not restrict {route} unless that calls sim.units.contact_scale" for route in deaf]
+        return check_standstill(self.routes, MOVEMENTS, scenario)
 
     def run(self, sim: Sim) -> Steps:
         sim.start(self.await_detection(sim), background=True)

@@ -1,8 +1,8 @@
-from collections import defaultdict
+from itertools import compress
 
 from attrs import frozen
 
-from naadsm_des import ByType, Distribution, Phase, Process, Scenario, Sim, Steps, Vaccination, param
+from naadsm_des import ByType, Distribution, Phase, Process, Scenario, Sim, State, Steps, Vaccination, param
 
 
 @frozen
@@ -12,7 +12,7 @@ class Vaccine(Process):
     delay_days: ByType[int] = param(0, doc="Days until immunity, counted from the day after vaccination.")
     immune_days: ByType[Distribution | None] = param(doc="Days of immunity; null where the vaccine has no effect.")
     efficacy: ByType[float] = param(1, minimum=0, maximum=1, doc="The share of vaccinations that protect the unit.")
-    renews_immunity: bool = param(False, doc="Vaccinating an immune unit starts its immunity afresh.")
+    renews_immunity: bool = param(False, v3=True, doc="Vaccinating an immune unit starts its immunity afresh.")
 
     def check(self, scenario: Scenario) -> list[str]:
         return [] if any(self.immune_days.values()) else ["it protects no unit, as no type has immune_days"]
@@ -21,20 +21,22 @@ class Vaccine(Process):
         sim.start(self.protect(sim), background=True)  # from day 0, for units vaccinated before the outbreak
 
     def protect(self, sim: Sim) -> Steps:
-        type_of = sim.units.type.item
         while True:
             yield sim.until(Phase.CLOSE)
-            by_type: defaultdict[int, dict[int, Vaccination]] = defaultdict(dict)
-            for dose in sim.today(Vaccination):
-                by_type[type_of(dose.unit)][dose.unit] = dose
-            for type, doses in by_type.items():
-                if period := self.immune_days[type]:
-                    self.immunise(sim, type, doses, sim.random.days_each(period, list(doses), type))
+            if vaccinated := sim.today(Vaccination, "unit"):
+                days_ago = dict(zip(vaccinated, sim.today(Vaccination, "days_ago"), strict=True))
+                for type, units in sim.units.by_type(days_ago).items():
+                    self.immunise(sim, type, units, [days_ago[unit] for unit in units])
 
-    def immunise(self, sim: Sim, type: int, doses: dict[int, Vaccination], lengths: list[int]) -> None:
-        efficacy, delay = self.efficacy[type], self.delay_days[type]
-        for (unit, dose), days in zip(doses.items(), lengths, strict=True):
-            if dose.cause == "initial":
-                sim.immunise(unit, sim.starts[unit].days_left or days)
-            elif efficacy == 1 or sim.random("efficacy").chance(efficacy, unit):
-                sim.immunise(unit, days, delay - dose.days_ago, self.renews_immunity)
+    def immunise(self, sim: Sim, type: int, units: list[int], days_ago: list[int]) -> None:
+        if (period := self.immune_days[type]) is None:
+            return
+        days, delays = sim.random.days_each(period, units, type), [self.delay_days[type] - ago for ago in days_ago]
+        if sim.day == 0:  # a unit's first immunisation of a day is the one that counts
+            for unit, length in zip(units, days, strict=True):
+                if unit in sim.starts and sim.starts[unit].state == State.VACCINE_IMMUNE:
+                    sim.immunise(unit, sim.starts[unit].days_left or length)
+        if self.efficacy[type] < 1:
+            works = sim.random("efficacy").chance(self.efficacy[type], units)
+            units, days, delays = (list(compress(column, works)) for column in (units, days, delays))
+        sim.immunise(units, days, delays, self.renews_immunity)

@@ -20,14 +20,15 @@ class ZoneFoci(Process):
         return [] if len(scenario.zones) > 1 else ["it has no effect, as the scenario has no `zones`"]
 
     def run(self, sim: Sim) -> Steps:
-        type_of = sim.units.type.item
         while True:
             yield sim.until(Phase.CLOSE)
-            for detection in sim.today(Detection):
-                if self.detected[type_of(detection.unit)]:
-                    sim.add_focus(detection.unit, "detected")
-            for trace in sim.today(Trace):
-                unit = trace.source if self.on_every_recipient and trace.direction == "in" else trace.unit
-                found = trace.success and sim.units.state.item(unit) != State.DESTROYED
-                if (found or self.on_every_recipient) and trace.contact in self.traced[type_of(unit)]:
-                    sim.add_focus(unit, "traced")
+            if detected := sim.today(Detection, "unit"):
+                sim.add_focus([unit for unit in detected if self.detected[sim.units.type[unit]]], "detected")
+            if any(self.traced.values()) and (traces := sim.today(Trace)):
+                sim.add_focus([unit for trace in traces for unit in self.focus_of(sim, trace)], "traced")
+
+    def focus_of(self, sim: Sim, trace: Trace) -> list[int]:
+        """The unit, if any."""
+        unit = trace.source if self.on_every_recipient and trace.direction == "in" else trace.unit
+        found = self.on_every_recipient or (trace.success and not sim.units.is_in(unit, State.DESTROYED))
+        return [unit] if found and trace.contact in self.traced[sim.units.type[unit]] else []

@@ -34,7 +34,7 @@ class SurveillanceVisit(Event):
 @QueueOrder
 def strictest_zone_first(sim: Sim, job: Job) -> int:
     """By the unit's zone when it joins the queue."""
-    return sim.units.zone.item(job.unit)
+    return int(sim.units.zone[job.unit])
 
 
 @frozen
@@ -57,16 +57,7 @@ class ActiveSurveillance(Programme):
     )
 
     def check(self, scenario: Scenario) -> Iterator[str]:
-        if len(scenario.zones) == 1:
-            yield "it has no effect, as the scenario has no `zones`"
-        elif not any(any(by_zone.values()) for by_zone in self.interval_days.values()):
-            yield "it has no effect, as no zone has an interval_days"
-        else:
-            yield from idle_without(scenario, "zone_foci")
-        if any(by_zone[len(scenario.zones) - 1] for by_zone in self.interval_days.values()):
-            raise InputError(f"interval_days: only units in zones are visited, so leave out {scenario.zones[-1]}")
-        if any(self.takes_samples.values()) and "diagnostic_tests" not in scenario.processes:
-            yield "its samples are never tested without `diagnostic_tests`"
+        yield from _check(self, scenario)
         yield from super().check(scenario)
 
     def setup(self, sim: Sim) -> None:
@@ -80,7 +71,7 @@ class ActiveSurveillance(Programme):
 
 
 def _found_new_unit(sim: Sim) -> bool:
-    return any(detection.first for detection in sim.today(Detection))
+    return any(sim.today(Detection, "first"))
 
 
 class Rounds:
@@ -94,27 +85,27 @@ class Rounds:
 
     def go_on(self) -> Steps:
         sim, rules, team = self.sim, self.rules, self.team
-        capacities = rules.capacities(sim, team, rules.capacity_per_day, (sim.first_detection_day or sim.day) + 1)
+        capacities = rules.capacities(sim, team)
         latest_detection = sim.day
         while sim.day < latest_detection + rules.ends_after_days:
             yield sim.days(1)
-            self.note_zone_changes()
-            self.queue_those_due()
-            for job in (yield team.work(next(capacities))):
-                self.visit(job.unit)
+            if changes := sim.history(ZoneChange, self.zone_changes_read):
+                self.note_zone_changes(changes)
+            if reminded := self.reminders.pop(sim.day, None):
+                team.add([self.job(unit, sim.day) for unit in sorted(set(reminded)) if self.is_due(unit)])
+            if done := (yield team.work(next(capacities))):
+                self.visit([job.unit for job in done])
             yield sim.until(Phase.CLOSE)
-            team.cancel((detection.unit for detection in sim.today(Detection)), "detected")
-            team.cancel((destruction.unit for destruction in sim.today(Destruction)), "destroyed")
+            team.cancel(sim.today(Detection, "unit"), "detected")
+            team.cancel(sim.today(Destruction, "unit"), "destroyed")
             if _found_new_unit(sim):
                 latest_detection = sim.day
         team.cancel(list(team.jobs), "surveillance ended")
 
     def interval(self, unit: int) -> int | None:
-        units = self.sim.units
-        return self.rules.interval_days[units.type.item(unit)][units.zone.item(unit)]
+        return self.rules.interval_days[self.sim.units.type[unit]][self.sim.units.zone[unit]]
 
-    def note_zone_changes(self) -> None:
-        changes = self.sim.history(ZoneChange, self.zone_changes_read)
+    def note_zone_changes(self, changes: list[ZoneChange]) -> None:
         self.zone_changes_read += len(changes)
         moved = sorted({unit for change in changes for unit in change.units.tolist()})
         # A waiting unit takes its new zone's place in the queue, and keeps its days waited.
@@ -132,31 +123,38 @@ class Rounds:
         if day := self.due_day(unit):
             self.reminders[day].append(unit)
 
-    def queue_those_due(self) -> None:
-        units, today = self.sim.units, self.sim.day
-        self.team.add(
-            [
-                self.job(unit, today)
-                for unit in sorted(set(self.reminders.pop(today, ())))
-                if self.due_day(unit) == today
-                and unit not in self.team.jobs
-                and not units.detected.item(unit)
-                and units.state.item(unit) != State.DESTROYED
-            ]
+    def is_due(self, unit: int) -> bool:
+        left_out = (
+            unit in self.team.jobs or self.sim.units.detected[unit] or self.sim.units.is_in(unit, State.DESTROYED)
         )
+        return not left_out and self.due_day(unit) == self.sim.day
 
     def job(self, unit: int, since: int) -> Job:
         return Job(unit, -1, since, cause=self.sim.name)
 
-    def visit(self, unit: int) -> None:
-        sim, rules, type = self.sim, self.rules, self.sim.units.type.item(unit)
-        shows_signs = sim.units.state.item(unit) in (State.CLINICAL, State.DEAD)
-        found = shows_signs and sim.random.chance(rules.notice_probability[type], unit)
-        sim.publish(SurveillanceVisit(unit, found))
-        sim.charge(rules.cost_per_visit[type], unit=unit)
-        if found:
-            sim.detect(unit)
-        elif rules.takes_samples[type]:
-            sim.publish(LabSample(unit))
-        self.last_visit[unit] = sim.day
-        self.remind(unit)
+    def visit(self, units: list[int]) -> None:
+        sim, rules = self.sim, self.rules
+        sim.charge([rules.cost_per_visit[sim.units.type[unit]] for unit in units], unit=units)
+        for unit in units:
+            type, shows_signs = sim.units.type[unit], sim.units.is_in(unit, State.CLINICAL, State.DEAD)
+            found = shows_signs and sim.random.chance(rules.notice_probability[type], unit)
+            sim.publish(SurveillanceVisit(unit, found))
+            if found:
+                sim.detect(unit)
+            elif rules.takes_samples[type]:
+                sim.publish(LabSample(unit))
+            self.last_visit[unit] = sim.day
+            self.remind(unit)
+
+
+def _check(rules: ActiveSurveillance, scenario: Scenario) -> Iterator[str]:
+    if len(scenario.zones) == 1:
+        yield "it has no effect, as the scenario has no `zones`"
+    elif not any(any(by_zone.values()) for by_zone in rules.interval_days.values()):
+        yield "it has no effect, as no zone has an interval_days"
+    else:
+        yield from idle_without(scenario, "zone_foci")
+    if any(by_zone[len(scenario.zones) - 1] for by_zone in rules.interval_days.values()):
+        raise InputError(f"interval_days: only units in zones are visited, so leave out {scenario.zones[-1]}")
+    if any(rules.takes_samples.values()) and "diagnostic_tests" not in scenario.processes:
+        yield "its samples are never tested without `diagnostic_tests`"

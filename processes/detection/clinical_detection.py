@@ -44,43 +44,45 @@ class ClinicalDetection(Process):
     def run(self, sim: Sim) -> Steps:
         found: Found = {}
         sim.start(self.examine(sim, found), background=True)
-        units, background = sim.units, len(sim.units.zones) - 1
         while True:
-            for state in (State.CLINICAL, State.DEAD):
-                for unit in units.in_state(state):
-                    if not self.already_found(sim, unit, found):
-                        type, zone = units.type.item(unit), units.zone.item(unit)
-                        if zone == background:
-                            chart = (state == State.DEAD and self.report_deaths[type]) or self.report_signs[type]
-                            self.look(sim, unit, chart(sim.days_since_detection), found, "routine")
-                        else:
-                            self.look(sim, unit, self.zone_multiplier[type][zone], found, "routine")
+            for unit in [*sim.units.in_state(State.CLINICAL), *sim.units.in_state(State.DEAD)]:
+                if not self.already_found(sim, unit, found):
+                    self.look(sim, unit, self.routine_multiplier(sim, unit), found, "routine")
             yield sim.days(1)
+
+    def routine_multiplier(self, sim: Sim, unit: int) -> float:
+        """Outside zones this is the chance of reporting."""
+        type, zone = sim.units.type[unit], sim.units.zone[unit]
+        if zone < len(sim.units.zones) - 1:
+            return self.zone_multiplier[type][zone]
+        chart = (
+            self.report_signs[type] if sim.units.alive(unit) else self.report_deaths[type] or self.report_signs[type]
+        )
+        return chart(sim.days_since_detection)
 
     def examine(self, sim: Sim, found: Found) -> Steps:
         exams = sim.watch(Exam)
         while True:
-            exam = yield exams.get()
-            unit = exam.unit
-            if self.already_found(sim, unit, found):
-                needs_test = self.tests_if_found_today
-            else:
-                shows_signs = sim.units.state.item(unit) in (State.CLINICAL, State.DEAD)
-                needs_test = not (shows_signs and self.look(sim, unit, exam.multiplier, found, "exam"))
-            if needs_test and exam.test_if_no_signs:
-                sim.publish(LabSample(unit, cause=exam.cause))
+            for exam in (yield exams.all()):
+                if self.already_found(sim, exam.unit, found):
+                    needs_test = self.tests_if_found_today
+                else:
+                    shows_signs = sim.units.is_in(exam.unit, State.CLINICAL, State.DEAD)
+                    needs_test = not (shows_signs and self.look(sim, exam.unit, exam.multiplier, found, "exam"))
+                if needs_test and exam.test_if_no_signs:
+                    sim.publish(LabSample(exam.unit, cause=exam.cause))
 
     def look(self, sim: Sim, unit: int, multiplier: float, found: Found, occasion: str) -> bool:
-        dead, days = sim.units.state.item(unit) == State.DEAD, sim.units.days_in_state(unit)
-        chart = (self.notice_deaths if dead else self.notice_signs)[sim.units.type.item(unit)]
+        alive, days = sim.units.alive(unit), sim.units.days_in_state(unit)
+        chart = (self.notice_signs if alive else self.notice_deaths)[sim.units.type[unit]]
         if not sim.random(occasion).chance(chart(days) * multiplier, unit):
             return False
         found[unit] = sim.day - days
-        sim.detect(unit, "death" if dead else "signs")
+        sim.detect(unit, "signs" if alive else "death")
         return True
 
     def already_found(self, sim: Sim, unit: int, found: Found) -> bool:
         if self.repeats == "each_episode":
             same_episode = unit in found and found[unit] == sim.day - sim.units.days_in_state(unit)
-            return same_episode or sim.units.detected_dead.item(unit)
-        return unit in found or (self.repeats == "never" and sim.units.detected.item(unit))
+            return same_episode or sim.units.detected_dead[unit]
+        return unit in found or (self.repeats == "never" and sim.units.detected[unit])

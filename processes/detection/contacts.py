@@ -27,11 +27,11 @@ class ContactBook:
         self._sent: defaultdict[int, list[Exposure]] = defaultdict(list)
         self._received: defaultdict[int, list[Exposure]] = defaultdict(list)
 
-    def of(self, unit: int) -> tuple[list[Exposure], list[Exposure]]:
-        """The traceable contacts from and to a unit so far."""
+    def of(self, unit: int) -> dict[str, list[Exposure]]:
+        """The traceable contacts "out" from a unit and "in" to it so far."""
         for exposure in self._sim.history(Exposure, self._read):
             self._read += 1
             if exposure.contact and exposure.source >= 0:
                 self._sent[exposure.source].append(exposure)
                 self._received[exposure.unit].append(exposure)
-        return self._sent[unit], self._received[unit]
+        return {"out": self._sent[unit], "in": self._received[unit]}

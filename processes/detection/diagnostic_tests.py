@@ -28,23 +28,22 @@ class DiagnosticTests(Process):
         samples = sim.watch(LabSample)
         last_tested: dict[int, int] = {}
         while True:
-            sample = yield samples.get()
-            unit, type, state = sample.unit, sim.units.type.item(sample.unit), sim.units.state.item(sample.unit)
-            sensitivity = self.sensitivity[type]
-            if (
-                sensitivity is None
-                or state == State.DESTROYED
-                or (self.once_a_day and last_tested.get(unit) == sim.day)
-            ):
-                continue
-            last_tested[unit] = sim.day
-            infected = state not in UNINFECTED
-            correct = sim.random.chance(sensitivity if infected else self.specificity[type], unit)
-            result = LabResult(unit, positive=correct == infected, correct=correct, cause=sample.cause)
-            delay = sim.random("delay").days(self.delay_days[type], unit)
-            sim.publish(result, delay)
-            if result.positive:
-                sim.start(self.confirm(sim, unit, delay))
+            for sample in (yield samples.all()):
+                tested_today = last_tested.get(sample.unit) == sim.day
+                if not (sim.units.is_in(sample.unit, State.DESTROYED) or (self.once_a_day and tested_today)):
+                    last_tested[sample.unit] = sim.day
+                    self.test(sim, sample)
+
+    def test(self, sim: Sim, sample: LabSample) -> None:
+        unit, type = sample.unit, sim.units.type[sample.unit]
+        if self.sensitivity[type] is None:
+            return
+        infected = not sim.units.is_in(unit, *UNINFECTED)
+        correct = sim.random.chance(self.sensitivity[type] if infected else self.specificity[type], unit)
+        delay = sim.random("delay").days(self.delay_days[type], unit)
+        sim.publish(LabResult(unit, positive=correct == infected, correct=correct, cause=sample.cause), delay)
+        if correct == infected:
+            sim.start(self.confirm(sim, unit, delay))
 
     def confirm(self, sim: Sim, unit: int, delay: int) -> Steps:
         sampled = sim.day

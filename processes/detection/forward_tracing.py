@@ -1,7 +1,8 @@
 from attrs import frozen
 
-from naadsm_des import ByType, Detection, Process, Sim, State, Steps, Trace, param
+from naadsm_des import ByType, Detection, Exposure, Process, Scenario, Sim, State, Steps, Trace, param
 
+from ..checks import idle_without
 from .contacts import ByContact, ContactBook
 
 
@@ -18,19 +19,26 @@ class ForwardTracing(Process):
     period_days: ByType[ByContact[int]] = param(7, doc="How many days before the detection are of interest.")
     destroy: ByType[ByContact[bool]] = param(False, doc="Queue the unit found for destruction, not only quarantine it.")
 
+    def check(self, scenario: Scenario) -> list[str]:
+        destroys = any(any(by_contact.values()) for by_contact in self.destroy.values())
+        return idle_without(scenario, "destruction_programme", what="destroy") if destroys else []
+
     def run(self, sim: Sim) -> Steps:
         detections, book = sim.watch(Detection), ContactBook(sim)
         while True:
-            origin = (yield detections.get()).unit
-            for contact in book.of(origin)[0]:
-                unit, kind, type = contact.unit, contact.contact or "", sim.units.type.item(contact.unit)
-                probability, cause = self.success_probability[type][kind], f"{kind}_out"
-                if probability is None or sim.day - contact.day > self.period_days[type][kind]:
-                    continue
-                success = sim.random.chance(probability, origin)
-                sim.publish(Trace(unit, origin, kind, "out", success, cause=cause))
-                if success and sim.units.state[unit] != State.DESTROYED:
-                    if self.destroy[type][kind]:
-                        sim.request_destruction(unit, cause, origin)
-                    else:
-                        sim.quarantine(unit, "traced")
+            for detection in (yield detections.all()):
+                for contact in book.of(detection.unit)["out"]:
+                    self.trace(sim, contact)
+
+    def trace(self, sim: Sim, contact: Exposure) -> None:
+        unit, kind, type = contact.unit, contact.contact, sim.units.type[contact.unit]
+        probability, cause = self.success_probability[type][kind], f"{kind}_out"
+        if probability is None or sim.day - contact.day > self.period_days[type][kind]:
+            return
+        success = sim.random.chance(probability, contact.source)
+        sim.publish(Trace(unit, contact.source, str(kind), "out", success, cause=cause))
+        if success and not sim.units.is_in(unit, State.DESTROYED):
+            if self.destroy[type][kind]:
+                sim.request_destruction(unit, cause, contact.source)
+            else:
+                sim.quarantine(unit, "traced")

@@ -27,17 +27,20 @@ class TraceExams(Process):
             yield "test_after has no effect without `diagnostic_tests`"
 
     def run(self, sim: Sim) -> Steps:
-        traces, units = sim.watch(Trace), sim.units
-        examined: dict[tuple[int, str], int] = {}
+        traces = sim.watch(Trace)
+        examined: dict[tuple[int, str], int] = {}  # the last day, by unit and kind of trace
         while True:
-            trace = yield traces.get()
-            unit, kind, type = trace.unit, trace.cause, units.type.item(trace.unit)
-            examines, tests = kind in self.after[type], kind in self.test_after[type]
-            if not (trace.success and (examines or tests)):
-                continue
-            last = examined.get((unit, kind))
-            due = last is None or (last < sim.day and not self.once_per_run)
-            if due and not units.detected.item(unit) and units.state.item(unit) != State.DESTROYED:
-                examined[unit, kind] = sim.day
-                multiplier = self.multiplier[type][kind]
-                sim.publish(Exam(unit, multiplier, tests, cause=kind) if examines else LabSample(unit, cause=kind))
+            for trace in (yield traces.all()):
+                last = examined.get((trace.unit, trace.cause))
+                if trace.success and (last is None or (last < sim.day and not self.once_per_run)):
+                    examined[trace.unit, trace.cause] = sim.day
+                    self.examine(sim, trace.unit, trace.cause)
+
+    def examine(self, sim: Sim, unit: int, kind: str) -> None:
+        if sim.units.detected[unit] or sim.units.is_in(unit, State.DESTROYED):
+            return
+        type = sim.units.type[unit]
+        if kind in self.after[type]:
+            sim.publish(Exam(unit, self.multiplier[type][kind], kind in self.test_after[type], cause=kind))
+        elif kind in self.test_after[type]:
+            sim.publish(LabSample(unit, cause=kind))

@@ -23,22 +23,24 @@ class Tracing(Process):
     def run(self, sim: Sim) -> Steps:
         detections, book = sim.watch(Detection), ContactBook(sim)
         found: set[Exposure] = set()  # a contact is found only once, from whichever end
-        type_of = sim.units.type.item
         while True:
-            origin = (yield detections.get()).unit
-            type = type_of(origin)
-            for direction, contacts in zip(("out", "in"), book.of(origin), strict=True):
-                for contact in contacts:
-                    kind = contact.contact or ""
-                    if (
-                        sim.day - contact.day <= self.period_days[type][kind]
-                        and contact not in found
-                        and (cause := f"{kind}_{direction}") in self.traces[type]
-                        and kind in self.recorded[type_of(contact.source), type_of(contact.unit)]
-                    ):
-                        success = sim.random.chance(self.success_probability[type][kind], origin)
-                        delay = sim.random("delay").days(self.delay_days[type][kind], origin) if success else 0
-                        far_end = contact.unit if direction == "out" else contact.source
-                        sim.publish(Trace(far_end, origin, kind, direction, success, cause=cause), delay)
-                        if success:
+            for detection in (yield detections.all()):
+                for direction, contacts in book.of(detection.unit).items():
+                    for contact in contacts:
+                        if contact not in found and self.trace(sim, detection.unit, contact, direction):
                             found.add(contact)
+
+    def trace(self, sim: Sim, origin: int, contact: Exposure, direction: str) -> bool:
+        """Follow a contact, if it is of interest. Returns whether it was found."""
+        type, kind, cause = sim.units.type[origin], contact.contact or "", f"{contact.contact}_{direction}"
+        if (
+            sim.day - contact.day > self.period_days[type][kind]
+            or cause not in self.traces[type]
+            or kind not in self.recorded[sim.units.type[contact.source], sim.units.type[contact.unit]]
+        ):
+            return False
+        success = sim.random.chance(self.success_probability[type][kind], origin)
+        delay = sim.random("delay").days(self.delay_days[type][kind], origin) if success else 0
+        far_end = contact.unit if direction == "out" else contact.source
+        sim.publish(Trace(far_end, origin, kind, direction, success, cause=cause), delay)
+        return success

@@ -3,9 +3,9 @@ from functools import partial
 
 from attrs import frozen
 
-from naadsm_des import ByType, Chart, Course, Distribution, InputError, Process, Scenario, Sim, Start, State, param
+from naadsm_des import ByType, Chart, Course, Distribution, Process, Scenario, Sim, Start, State, param
 
-from ..checks import unprotected
+from .checks import check_disease
 
 STAGES = (State.LATENT, State.SUBCLINICAL, State.CLINICAL, State.NATURALLY_IMMUNE)
 
@@ -30,53 +30,36 @@ class Disease(Process):
     shedding_chart_includes_latent: bool = param(False, doc="Stretch the shedding chart over the latent days too.")
 
     def check(self, scenario: Scenario) -> Iterator[str]:
-        for type, name in enumerate(scenario.population.types):
-            if self.latent_days[type] and not (self.clinical_days[type] and self.immune_days[type]):
-                raise InputError(f"'{name}' has latent_days, so it needs clinical_days and immune_days too")
-        if unaffected := [name for type, name in enumerate(scenario.population.types) if not self.latent_days[type]]:
-            yield f"no unit of {' or '.join(unaffected)} can be infected, even at the start, for want of latent_days"
-        if "initial_cases" not in scenario.processes:
-            yield from self.check_starts(scenario)
-
-    def check_starts(self, scenario: Scenario) -> Iterator[str]:
-        population = scenario.population
-        if not any(start.state in STAGES[:3] for start in population.starts.values()):
-            yield "no unit starts infected. Set a unit's state to latent in the population, or add `initial_cases`"
-        immune = [unit for unit, start in population.starts.items() if start.state == State.VACCINE_IMMUNE]
-        yield from unprotected(scenario, set(population.type[immune].tolist()))
+        return check_disease(self, scenario)
 
     def setup(self, sim: Sim) -> None:
         sim.define_disease(partial(self.course, sim))
 
     def course(self, sim: Sim, unit: int, start: Start | None) -> Course | None:
-        type = sim.units.type.item(unit)
-        periods = self.latent_days[type], self.subclinical_days[type], self.clinical_days[type], self.immune_days[type]
-        if periods[0] is None:
+        type, first_state = sim.units.type[unit], start and start.state
+        if self.latent_days[type] is None:
             return None
-        start = start or Start(State.LATENT)
-        if start.state == State.DEAD:
+        if first_state == State.DEAD:
             return Course([], end=State.DEAD)
+        periods = self.latent_days[type], self.subclinical_days[type], self.clinical_days[type], self.immune_days[type]
         lengths = [sim.random.days(period, unit) for period in periods if period]
-        fatal = sim.random.chance(self.mortality[type], unit) and start.state != State.NATURALLY_IMMUNE
+        fatal = sim.random.chance(self.mortality[type], unit) and first_state != State.NATURALLY_IMMUNE
+        stages = list(zip(STAGES[:3] if fatal else STAGES, lengths, strict=False))
 
-        # An initial case may be part-way through a stage.
-        first = STAGES.index(start.state)
-        left = start.days_left or max(lengths[first] - start.days_in, 0)
-        spent = start.days_in or max(lengths[first] - left, 0)
-        lengths[first] = spent + left
-        stages = [(start.state, left), *zip(STAGES[first + 1 : 3 if fatal else 4], lengths[first + 1 :], strict=False)]
+        spent = elapsed = 0
+        if start:  # an initial case may be part-way through a stage
+            first = STAGES.index(start.state)
+            left = start.days_left or max(lengths[first] - start.days_in, 0)
+            spent = start.days_in or max(lengths[first] - left, 0)
+            lengths[first], elapsed = spent + left, sum(lengths[:first]) + spent
+            stages = [(start.state, left), *stages[first + 1 :]]
 
-        elapsed, infected_days = sum(lengths[:first]) + spent, sum(lengths[:3])
-        skipped = 0 if self.shedding_chart_includes_latent else lengths[0]
+        infected_days, skipped = sum(lengths[:3]), 0 if self.shedding_chart_includes_latent else lengths[0]
         prevalence, shedding = self.prevalence[type], self.shedding_prevalence[type]
         return Course(
             stages,
             State.DEAD if fatal else State.SUSCEPTIBLE,
             spent,
-            partial(_on_day, prevalence, elapsed, infected_days) if prevalence else None,
-            partial(_on_day, shedding, elapsed - skipped, infected_days - skipped) if shedding else None,
+            prevalence.over(infected_days, elapsed) if prevalence else None,
+            shedding.over(infected_days - skipped, elapsed - skipped) if shedding else None,
         )
-
-
-def _on_day(chart: Chart, elapsed: int, days: int, day: int) -> float:
-    return chart.stretched(elapsed + day, days) if 0 <= elapsed + day < days else 0.0

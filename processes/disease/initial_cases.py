@@ -3,9 +3,9 @@ from collections.abc import Iterator
 import numpy as np
 from attrs import frozen
 
-from naadsm_des import InputError, Process, ProductionType, Scenario, Sim, Start, State, param, suggestion
+from naadsm_des import Process, ProductionType, Scenario, Sim, Start, State, param
 
-from ..checks import unprotected
+from .checks import check_initial_cases
 
 _YES = ("1", "1.0", "true", "t", "yes", "y")
 
@@ -23,19 +23,7 @@ class InitialCases(Process):
     marked_in_column: str | None = param(None, doc="Draw only from units with true or 1 in this population column.")
 
     def check(self, scenario: Scenario) -> Iterator[str]:
-        columns = scenario.population.columns
-        if self.marked_in_column and self.marked_in_column not in columns:
-            hint = suggestion(self.marked_in_column, columns)
-            raise InputError(f"the population has no column '{self.marked_in_column}'. {hint}")
-        marks = columns[self.marked_in_column] if self.marked_in_column else None
-        candidates = self.candidates(scenario.population.type, marks)
-        wanted, available = sum(self.counts().values()), len(candidates)
-        if wanted > available:
-            raise InputError(f"{wanted} units are to be drawn, but there are only {available} to draw from")
-        if not (self.latent or self.subclinical or self.clinical):
-            yield "no unit starts infected"
-        if self.vaccine_immune:
-            yield from unprotected(scenario, set(scenario.population.type[candidates].tolist()))
+        return check_initial_cases(self, scenario)
 
     def setup(self, sim: Sim) -> None:
         marks = sim.units.column(self.marked_in_column) if self.marked_in_column else None

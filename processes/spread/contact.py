@@ -1,11 +1,10 @@
 """Direct contact (moving animals) and indirect contact (people, vehicles, equipment) follow the same steps."""
 
-import math
-from bisect import bisect_right
-from collections.abc import Callable, Iterator
-from itertools import accumulate
+from collections.abc import Iterator
+from functools import partial
 from typing import ClassVar
 
+import numpy as np
 from attrs import frozen
 
 from naadsm_des import (
@@ -15,7 +14,6 @@ from naadsm_des import (
     ByZone,
     Chart,
     Distribution,
-    InputError,
     Process,
     Scenario,
     Sim,
@@ -24,22 +22,16 @@ from naadsm_des import (
     param,
 )
 
-from ..checks import idle_without, only_inside_zones
+from .checks import check_contact, check_shipments
 from .shipments import chance_of_infected_animal
 
-
-@frozen
-class Rates:
-    """Today's contact rates from one kind of source, by recipient type."""
-
-    fixed: list[tuple[int, float]]
-    random_types: list[int]
-    running_total: list[float]
+UP_TO_CLINICAL = State.SUSCEPTIBLE, State.LATENT, State.SUBCLINICAL, State.CLINICAL
 
 
 @frozen
 class _Contact(Process):
     kind: ClassVar[str]
+    source_states: ClassVar[tuple[State, ...]]
 
     rate_per_day: ByPair[float] = param(
         0, minimum=0, maximum=1000, doc="The mean number of contacts that a source unit makes in a day."
@@ -58,101 +50,73 @@ class _Contact(Process):
     subclinical_sources: ByPair[bool] = param(True, doc="Whether subclinical units are sources.")
     delay_days: ByPair[Distribution | None] = param(None, doc="Days in transit (version 3).")
     may_enter_zones: bool = param(True, doc="Whether contacts may pass from the background into the outermost zone.")
+    may_cross_levels: bool = param(
+        False, doc="Whether contacts may pass inwards across two levels of zone at once, as from the background."
+    )
 
     def check(self, scenario: Scenario) -> Iterator[str]:
-        types = scenario.population.types
-        for pair, rate in self.rate_per_day.items():
-            name = f"{types[pair[0]]} -> {types[pair[1]]}"
-            if rate and self.distance_km[pair] is None:
-                raise InputError(f"{name} has a rate, so it needs distance_km")
-            if rate and self.infection_probability[pair] is None and not self.goes_by_prevalence(scenario, pair):
-                raise InputError(f"{name} has a rate, so it needs infection_probability")
-        if not any(self.rate_per_day.values()):
-            yield "no pair of production types has a rate_per_day"
-        yield from idle_without(scenario, "disease")
-        if self.zone_controls():
-            yield from idle_without(scenario, "zone_foci", what="zone_movement_control")
-        yield from only_inside_zones(
-            scenario, "zone_movement_control", self.zone_movement_control, None, "movement_control"
-        )
-        if (most := max(y for chart in self.controls() for _, y in chart.points)) >= 10:
-            yield f"a movement control multiplies contacts by {most:g}. It is not a percentage: 1 leaves them unchanged"
+        return check_contact(self, scenario)
 
     def run(self, sim: Sim) -> Steps:
-        units, poisson = sim.units, sim.random("number").poisson
-        type_of, zone_of = units.type.item, units.zone.item
-        known: dict[tuple[int, int, int, int], Rates] = sim.once(dict)
-        eligible, settled = self.eligibility(sim), sim.once(self.last_day_of_change)
         while True:
-            since, scale = min(sim.days_since_detection, settled), units.contact_scale(sim.name)
-            for state, sources in self.sources(sim):
-                for source in sources:
-                    kind = type_of(source), state, zone_of(source), since
-                    rates = known.get(kind) or known.setdefault(kind, self.rates(sim, *kind))
-                    factor = scale(source) if scale else 1.0
-                    if rates.random_types:
-                        # One Poisson count, shared out at random, is the same as a count per recipient type.
-                        total = rates.running_total[-1]
-                        for _ in range(poisson(total * factor, source)):
-                            share = bisect_right(rates.running_total, sim.random.uniform(source) * total)
-                            self.ship(sim, source, rates.random_types[share], eligible)
-                    for recipient_type, rate in rates.fixed:
-                        for _ in range(int((sim.day + 1) * rate * factor) - int(sim.day * rate * factor)):
-                            self.ship(sim, source, recipient_type, eligible)
+            if sources := self.sources(sim):
+                for source, recipient_type in self.contacts(sim, np.array(sources)):
+                    self.ship(sim, source, recipient_type)
             yield sim.days(1)
 
-    def rates(self, sim: Sim, source_type: int, state: int, zone: int, days_since_detection: int) -> Rates:
-        in_zone = self.zone_movement_control[source_type][zone] if zone < len(sim.units.zones) - 1 else None
-        fixed, random = [], {}
-        for recipient_type in range(len(sim.units.types)):
-            pair = source_type, recipient_type
-            rate = self.rate_per_day[pair] * (in_zone or self.movement_control[pair])(days_since_detection)
-            if rate > 0 and self.is_source(pair, state):
-                if self.fixed_rate[pair]:
-                    fixed.append((recipient_type, rate))
-                else:
-                    random[recipient_type] = rate
-        return Rates(fixed, list(random), list(accumulate(random.values())))
+    def sources(self, sim: Sim) -> list[int]:
+        return [unit for state in self.source_states for unit in sim.units.in_state(state)]
 
-    def ship(self, sim: Sim, source: int, recipient_type: int, eligible: Callable[[int], bool]) -> None:
-        units, random = sim.units, sim.random
-        pair = units.type.item(source), recipient_type
-        distance = random.amount(self.distance_km[pair], source)  # type: ignore[arg-type]  # see check
-        closest = units.closest_to_distance(distance, source, recipient_type, eligible, TOLERANCE_KM)
-        allowed = [unit for unit in closest if units.zones_allow(source, unit, self.may_enter_zones)]
-        if not allowed:
-            return
-        recipient = random.choose(allowed, units.size[allowed].tolist(), source) if allowed[1:] else allowed[0]
-        adequate = random.chance(self.chance_of_infection(sim, source, pair), source)
-        delay = self.delay_days[pair]
-        days = random.days(delay, source) if delay else 0
-        sim.expose(recipient, source, adequate=adequate, contact=self.kind, delay_days=days)
+    def contacts(self, sim: Sim, sources: np.ndarray) -> Iterator[tuple[int, int]]:
+        """Today's contacts, each as its source and the production type that it goes to."""
+        days, scale = sim.days_since_detection, sim.units.contact_scale(sim.name)
+        at_random, evenly_spaced = sim.once(lambda: self.rates(days))
+        kinds = sim.units.state[sources], sim.units.type[sources], sim.units.zone[sources]
+        rates, factors = at_random[kinds], scale(sources) if scale else np.ones(len(sources))
+        # One Poisson count, shared out at random, is the same as a count for each recipient type.
+        counts = sim.random("number").poisson(rates.sum(axis=1) * factors, sources)
+        for row, (source, count) in enumerate(zip(sources.tolist(), counts.tolist(), strict=True)):
+            for _ in range(count):
+                yield source, sim.random.category(rates[row], source)
+            for recipient_type, by_kind in evenly_spaced.items():
+                rate = by_kind[sim.units.state[source], sim.units.type[source], sim.units.zone[source]]
+                for _ in range(int((sim.day + 1) * rate * factors[row]) - int(sim.day * rate * factors[row])):
+                    yield source, recipient_type
 
-    def zone_controls(self) -> list[Chart]:
-        return [chart for by_zone in self.zone_movement_control.values() for chart in by_zone.values() if chart]
+    def rates(self, days_since_detection: int) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+        """By the source's state, type and zone: the random rates to all recipient types, and the fixed ones to each."""
+        usual = self.movement_control.at(days_since_detection)[:, None, :]
+        in_zone = self.zone_movement_control.at(days_since_detection)[:, :, None]
+        in_zone[:, -1] = np.nan  # the background is no zone
+        rates = self.rate_per_day.array[:, None, :] * np.where(np.isnan(in_zone), usual, in_zone)
+        rates = np.array([rates * self.may_be_source(state)[:, None, :] for state in UP_TO_CLINICAL])
+        fixed = self.fixed_rate.array[:, None, :]
+        return rates * ~fixed, {type: (rates * fixed)[..., type] for type in np.flatnonzero(fixed.any(axis=0)).tolist()}
 
-    def controls(self) -> list[Chart]:
-        return [*self.movement_control.values(), *self.zone_controls()]
+    def may_be_source(self, state: State) -> np.ndarray:
+        return self.subclinical_sources.array | (state != State.SUBCLINICAL)
 
-    def last_day_of_change(self) -> int:
-        """Movement controls are level from this many days after the first detection."""
-        return max(0, *(math.ceil(chart.points[-1][0]) for chart in self.controls()))
+    def ship(self, sim: Sim, source: int, recipient_type: int) -> None:
+        pair = sim.units.type[source], recipient_type
+        distance = sim.random.amount(self.distance_km[pair], source)  # type: ignore[arg-type]  # see the check
+        eligible = partial(self.may_receive, sim)
+        allowed = [
+            unit
+            for unit in sim.units.closest_to_distance(distance, source, recipient_type, eligible, TOLERANCE_KM)
+            if sim.units.zones_allow(source, unit, self.may_enter_zones, self.may_cross_levels)
+        ]
+        if allowed:
+            recipient = sim.random.choose(allowed, [sim.units.size[unit] for unit in allowed], source)
+            adequate = sim.random.chance(self.chance_of_infection(sim, source, pair), source)
+            delay = self.delay_days[pair]
+            days = sim.random.days(delay, source) if delay else 0
+            sim.expose(recipient, source, adequate=adequate, contact=self.kind, delay_days=days)
 
-    def sources(self, sim: Sim) -> list[tuple[State, list[int]]]:
-        return [(state, sim.units.in_state(state)) for state in (State.SUBCLINICAL, State.CLINICAL)]
-
-    def is_source(self, pair: tuple[int, int], state: int) -> bool:
-        return state != State.SUBCLINICAL or self.subclinical_sources[pair]
-
-    def eligibility(self, sim: Sim) -> Callable[[int], bool]:
-        state, detected_dead, destroyed = sim.units.state.item, sim.units.detected_dead.item, State.DESTROYED
-        return lambda unit: state(unit) != destroyed and not detected_dead(unit)
+    def may_receive(self, sim: Sim, unit: int) -> bool:
+        return not (sim.units.is_in(unit, State.DESTROYED) or sim.units.detected_dead[unit])
 
     def chance_of_infection(self, sim: Sim, source: int, pair: tuple[int, int]) -> float:
         return self.infection_probability[pair] or 0.0
-
-    def goes_by_prevalence(self, scenario: Scenario, pair: tuple[int, int]) -> bool:
-        return False
 
 
 @frozen
@@ -160,6 +124,7 @@ class IndirectContact(_Contact):
     """People, vehicles and equipment carry infection from shedding units. Quarantine does not stop them."""
 
     kind = "indirect"
+    source_states = State.SUBCLINICAL, State.CLINICAL
 
 
 @frozen
@@ -167,6 +132,7 @@ class DirectContact(_Contact):
     """Animals are moved from infected units, unless either end is quarantined."""
 
     kind = "direct"
+    source_states = State.LATENT, State.SUBCLINICAL, State.CLINICAL
 
     latent_sources: ByPair[bool] = param(True, doc="Whether latent units are sources.")
     share_shipped: ByPair[Distribution | None] = param(
@@ -184,44 +150,23 @@ class DirectContact(_Contact):
 
     def check(self, scenario: Scenario) -> Iterator[str]:
         yield from super().check(scenario)
-        charts, types = getattr(scenario.processes.get("disease"), "prevalence", None), scenario.population.types
-        shipping = [pair for pair, rate in self.rate_per_day.items() if rate]
-        given = [pair for pair in shipping if self.infection_probability[pair] is not None]
-        if charts and given and all(self.goes_by_prevalence(scenario, pair) for pair in given):
-            yield "infection_probability has no effect, as shipments go by the disease's prevalence chart"
-        if charts and not self.prevalence_as_probability:
-            incomplete = {pair[0] for pair in shipping if bool(charts[pair[0]]) != bool(self.share_shipped[pair])}
-            for type in sorted(incomplete):
-                has, lacks = ("a prevalence chart", "share_shipped")[:: 1 if charts[type] else -1]
-                yield f"{types[type]} has {has} but not {lacks}, so its shipments go by infection_probability"
-        if "clinical_detection" in scenario.processes and "quarantine" not in scenario.processes:
-            yield "detected units go on shipping animals, as there is no `quarantine`"
+        yield from check_shipments(self, scenario)
 
-    def sources(self, sim: Sim) -> list[tuple[State, list[int]]]:
-        quarantined = sim.units.quarantined.item
-        return [
-            (state, [unit for unit in sim.units.in_state(state) if not quarantined(unit)])
-            for state in (State.LATENT, State.SUBCLINICAL, State.CLINICAL)
-        ]
+    def sources(self, sim: Sim) -> list[int]:
+        return [unit for unit in super().sources(sim) if not sim.units.quarantined[unit]]
 
-    def is_source(self, pair: tuple[int, int], state: int) -> bool:
-        return self.latent_sources[pair] if state == State.LATENT else super().is_source(pair, state)
+    def may_be_source(self, state: State) -> np.ndarray:
+        return self.latent_sources.array if state == State.LATENT else super().may_be_source(state)
 
-    def eligibility(self, sim: Sim) -> Callable[[int], bool]:
-        standing, quarantined = super().eligibility(sim), sim.units.quarantined.item
-        return lambda unit: not quarantined(unit) and standing(unit)
+    def may_receive(self, sim: Sim, unit: int) -> bool:
+        return not sim.units.quarantined[unit] and super().may_receive(sim, unit)
 
     def chance_of_infection(self, sim: Sim, source: int, pair: tuple[int, int]) -> float:
         prevalence, share = sim.units.prevalence(source), self.share_shipped[pair]
         if prevalence is not None and share:
-            size = sim.units.size.item(source)
-            shipped = max(1, int(size * sim.random.sample(share, source) + 0.5))
-            return chance_of_infected_animal(size, int(prevalence * size + 0.5), shipped)
+            animals = int(sim.units.size[source])
+            shipped = max(1, int(animals * sim.random.sample(share, source) + 0.5))
+            return chance_of_infected_animal(animals, int(prevalence * animals + 0.5), shipped)
         if prevalence is not None and self.prevalence_as_probability:
             return prevalence
         return super().chance_of_infection(sim, source, pair)
-
-    def goes_by_prevalence(self, scenario: Scenario, pair: tuple[int, int]) -> bool:
-        charts = getattr(scenario.processes.get("disease"), "prevalence", None)
-        has_chart = charts is None or charts[pair[0]] is not None  # another disease process may supply one
-        return has_chart and bool(self.share_shipped[pair] or self.prevalence_as_probability)

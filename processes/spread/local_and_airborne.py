@@ -1,8 +1,7 @@
 """Local-area and airborne spread share one formula: P = 1 - exp(-k × shedding animals × recipient's size / km)."""
 
 import math
-from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from attrs import frozen
@@ -11,7 +10,6 @@ from naadsm_des import (
     TOLERANCE_KM,
     ByPair,
     Distribution,
-    InputError,
     Kernel,
     Process,
     Scenario,
@@ -21,18 +19,11 @@ from naadsm_des import (
     param,
 )
 
-from ..checks import idle_without
-from .wind import in_sector
+from .checks import check_distance_spread
+from .wind import downwind
 
 NEGLIGIBLE_HAZARD = -math.log1p(-1e-6)
-
-
-@frozen
-class Reach:
-    """How one production type spreads. Pairs without reference sizes have a kernel of their own."""
-
-    kernels: list[tuple[Kernel, bool]]  # with whether the number of shedding animals counts
-    km_per_animal: float
+Pairs = tuple[np.ndarray, np.ndarray]  # sources, and the units that they reach
 
 
 @frozen
@@ -55,93 +46,74 @@ class _DistanceSpread(Process):
     )
 
     def check(self, scenario: Scenario) -> list[str]:
-        types = scenario.population.types
-        for pair, probability in self.probability.items():
-            if probability and bool(self.shedding_animals[pair]) != bool(self.recipient_animals[pair]):
-                name = f"{types[pair[0]]} -> {types[pair[1]]}"
-                raise InputError(f"{name} needs both shedding_animals and recipient_animals, or neither")
-        if any(probability and not self.at_km[pair] for pair, probability in self.probability.items()):
-            return ["at_km is 0, so there is no spread at any distance"]
-        is_set = any(probability is not None for probability in self.probability.values())
-        return idle_without(scenario, "disease") if is_set else ["no pair has a probability"]
-
-    def k(self, pair: tuple[int, int]) -> float:
-        """The formula's constant, from the reference units."""
-        probability = self.probability[pair] or 0.0
-        hazard = math.inf if probability == 1 else -math.log1p(-probability)
-        return hazard * self.at_km[pair] / ((self.shedding_animals[pair] * self.recipient_animals[pair]) or 1)
+        return check_distance_spread(self, scenario)
 
     def run(self, sim: Sim) -> Steps:
-        units = sim.units
-        reaches, cutoff_km = sim.once(lambda: self.reaches(sim))
-        crowded = sim.once(lambda: _crowded(units.x, units.y, self.certain_within_km))
+        source_types = tuple({type for (type, _), probability in self.probability.items() if probability is not None})
+        kernels = sim.once(lambda: self.kernels(sim))
         while True:
-            for source in units.shedding():
-                if reach := reaches[units.type.item(source)]:
-                    self.spread(sim, source, reach, cutoff_km, source in crowded)
+            if sources := sim.units.shedding(source_types):
+                source, unit = self.reached(sim, kernels, np.array(sources))
+                if len(unit):
+                    exposed = self.is_exposed(sim, source, unit)
+                    self.arrive(sim, source[exposed], unit[exposed])
             yield sim.days(1)
 
-    def spread(self, sim: Sim, source: int, reach: Reach, cutoff_km: float, crowded: bool) -> None:
-        units = sim.units
-        size, prevalence = units.size.item(source), units.shedding_prevalence(source)
-        shedding = size if prevalence is None else size * prevalence
-        reached: list[int] = []
-        for kernel, sized in reach.kernels:
-            reached += kernel.reached(sim, source, shedding if sized else 1.0)
-        if crowded:
-            reached = list(dict.fromkeys(reached + units.within(self.certain_within_km, source).tolist()))
-        for unit in reached:
-            if self.cutoff == "per_source":
-                cutoff_km = size * max(1.0, reach.km_per_animal) + TOLERANCE_KM
-            pair, state = (units.type.item(source), units.type.item(unit)), units.state.item(unit)
-            receptive = state < State.DESTROYED if self.exposes_any_state else state == State.SUSCEPTIBLE
-            if receptive and self.probability[pair] is not None and units.distance(source, unit) <= cutoff_km:
-                self.arrive(sim, source, unit, pair)
+    def k(self) -> np.ndarray:
+        """The formula's constant for each pair, from the reference units."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            hazard_km = np.nan_to_num(-np.log1p(-self.probability.array) * self.at_km.array, posinf=np.inf)
+        return hazard_km / np.maximum(self.shedding_animals.array * 1.0 * self.recipient_animals.array, 1)
 
-    def arrive(self, sim: Sim, source: int, unit: int, pair: tuple[int, int]) -> None:
+    def kernels(self, sim: Sim) -> dict[bool, Kernel]:
+        """One for the pairs in which sizes play a part, and one for the others."""
+        kernels = {}
+        for sized in (True, False):
+            k = np.where((self.shedding_animals.array > 0) == sized, self.k(), 0)
+            if k.any():
+                kernels[sized] = Kernel(sim, sim.units.size if sized else 1, self.falloff, by_pair=k)
+        return kernels
+
+    def falloff(self, km: np.ndarray) -> np.ndarray:
+        return 1 / (np.maximum(km, self.nearest_km) if self.nearest_km else km)
+
+    def reached(self, sim: Sim, kernels: dict[bool, Kernel], sources: np.ndarray) -> Pairs:
+        shedding_animals = sim.units.size[sources] * sim.units.shedding_prevalence(sources, default=1)
+        found = [kernel.reached(sim, sources, shedding_animals if sized else 1) for sized, kernel in kernels.items()]
+        if self.certain_within_km:
+            found.append(sim.units.within(self.certain_within_km, sources))
+        return _each_once(found)
+
+    def is_exposed(self, sim: Sim, source: np.ndarray, unit: np.ndarray) -> np.ndarray:
+        receptive = sim.units.alive(unit) if self.exposes_any_state else sim.units.is_in(unit, State.SUSCEPTIBLE)
+        spreads = self.probability.array[sim.units.type[source], sim.units.type[unit]] >= 0
+        return (
+            receptive & spreads & (sim.units.distance(source, unit) <= sim.once(lambda: self.cutoffs_km(sim))[source])
+        )
+
+    def cutoffs_km(self, sim: Sim) -> np.ndarray:
+        """For each unit as a source."""
+        size, type = sim.units.size, sim.units.type
+        largest = np.array([size[type == each].max() for each in range(len(sim.units.types))], float)
+        if self.cutoff == "per_source":
+            km_per_animal = (self.k() * largest).max(axis=1) / NEGLIGIBLE_HAZARD
+            return size * np.maximum(km_per_animal, 1)[type] + TOLERANCE_KM
+        strongest = (self.k() * np.where(self.shedding_animals.array, largest.max() ** 2, 1)).max()
+        return np.full(len(size), max(strongest / NEGLIGIBLE_HAZARD, self.certain_within_km))
+
+    def arrive(self, sim: Sim, source: np.ndarray, unit: np.ndarray) -> None:
         sim.expose(unit, source)
 
-    def reaches(self, sim: Sim) -> tuple[list[Reach | None], float]:
-        """Each source type's reach, and the cutoff between the largest units."""
-        units, types = sim.units, range(len(sim.units.types))
-        largest = [int(units.size[units.type == type].max()) for type in types]
-        falloff = partial(_inverse, self.nearest_km)
-        kernels: dict[tuple[bool, tuple[float, ...]], Kernel] = {}  # source types with equal constants share one
-        reaches: list[Reach | None] = []
-        for source in types:
-            own = []
-            for sized in (True, False):
-                ks = tuple(
-                    self.k((source, to)) if bool(self.shedding_animals[source, to]) == sized else 0 for to in types
-                )
-                if any(ks):
-                    if (sized, ks) not in kernels:
-                        kernels[sized, ks] = Kernel(
-                            sim, np.array(ks)[units.type] * (units.size if sized else 1), falloff
-                        )
-                    own.append((kernels[sized, ks], sized))
-            spreads = any(self.probability[source, to] is not None for to in types)
-            farthest = max(self.k((source, to)) * largest[to] for to in types) / NEGLIGIBLE_HAZARD
-            reaches.append(Reach(own, farthest) if spreads else None)
-        strongest = max(
-            self.k(pair) * (max(largest) ** 2 if self.shedding_animals[pair] else 1) for pair in self.probability
-        )
-        return reaches, max(strongest / NEGLIGIBLE_HAZARD, self.certain_within_km)
 
-
-def _crowded(x: np.ndarray, y: np.ndarray, km: float) -> set[int]:
-    """Units that may have another within `km`: two such share a cell in one of three staggered grids."""
-    crowded: set[int] = set()
-    for shift in (0, 1 / 3, 2 / 3) if km else ():
-        cells = np.floor(x / (6 * km) + shift) * 2.0**26 + np.floor(y / (6 * km) + shift)
-        order = cells.argsort()
-        same = np.flatnonzero(np.diff(cells[order]) == 0)
-        crowded.update(order[same].tolist(), order[same + 1].tolist())
-    return crowded
-
-
-def _inverse(nearest_km: float, km: Any) -> Any:
-    return 1 / (np.maximum(km, nearest_km) if nearest_km else km)
+def _each_once(found: list[Pairs]) -> Pairs:
+    """The pairs that were found in any way, by source."""
+    found = [pairs for pairs in found if len(pairs[0])] or [(np.empty(0, int), np.empty(0, int))]
+    if len(found) == 1:
+        return found[0]
+    pairs: np.ndarray = np.concatenate(found, axis=1)
+    first = np.sort(np.unique(pairs[0] << 32 | pairs[1], return_index=True)[1])
+    source, unit = pairs[:, first[pairs[0, first].argsort(kind="stable")]]
+    return source, unit
 
 
 @frozen
@@ -158,7 +130,12 @@ class AirborneSpread(_DistanceSpread):
     )
     delay_days: ByPair[Distribution | None] = param(None, doc="Days in the air.")
 
-    def arrive(self, sim: Sim, source: int, unit: int, pair: tuple[int, int]) -> None:
-        if in_sector(sim.units.bearing(source, unit), self.sector_degrees[pair]):
-            delay = self.delay_days[pair]
-            sim.expose(unit, source, delay_days=sim.random("delay").days(delay, source) if delay else 0)
+    def arrive(self, sim: Sim, source: np.ndarray, unit: np.ndarray) -> None:
+        in_plume = downwind(sim, source, unit, self.sector_degrees)
+        source, unit = source[in_plume], unit[in_plume]
+        delays = [self.delay_days[pair] for pair in zip(sim.units.type[source], sim.units.type[unit], strict=True)]
+        days = [
+            sim.random("delay").days(delay, key) if delay else 0
+            for delay, key in zip(delays, source.tolist(), strict=True)
+        ]
+        sim.expose(unit, source, delay_days=days)

@@ -8,25 +8,15 @@ from attrs import frozen
 
 from naadsm_des import TOLERANCE_KM, ByPair, Distribution, Process, Sim, State, Steps, param
 
-from .wind import in_sector
+from .wind import downwind
 
 NEGLIGIBLE_CHANCE = 2.5e-7
-MOST_PAIRS_KEPT = 5_000_000
 
 
 def size_factors(sizes: np.ndarray) -> np.ndarray:
     """Twice the share of units that are smaller, counting half of those of equal size."""
     ordered = np.sort(sizes)
     return (ordered.searchsorted(sizes, "left") + ordered.searchsorted(sizes, "right")) / len(sizes)
-
-
-@frozen
-class Plume:
-    """The units in a source's reach and sector, and the chance for each at full prevalence."""
-
-    units: np.ndarray
-    chances: np.ndarray
-    chance_of_any: float
 
 
 @frozen
@@ -42,70 +32,64 @@ class _Version3Airborne(Process):
         False, doc="Record an exposure, adequate or not, for every unit in reach. This is slow, and infects no more."
     )
 
-    def reach_km(self, pair: tuple[int, int]) -> float:
+    def reach_km(self) -> np.ndarray:
+        """By pair; 0 where there is no spread."""
         raise NotImplementedError
 
-    def chance_at(self, pair: tuple[int, int], km: np.ndarray) -> Any:
+    def chance_at(self, pairs: Any, km: np.ndarray) -> np.ndarray:
         raise NotImplementedError
 
     def run(self, sim: Sim) -> Steps:
-        plumes: dict[int, Plume] = sim.once(dict)
         while True:
             for source in sim.units.shedding():
-                plume = plumes.get(source)
-                if plume is None:
-                    plume = self.plume(sim, source)
-                    if len(plumes) * len(plume.units) > MOST_PAIRS_KEPT:
-                        plumes.clear()
-                    plumes[source] = plume
-                self.spread(sim, source, plume)
+                hits = self.hits(sim, source)
+                for unit in self.plume(sim, source)[0].tolist() if self.records_every_unit else hits:
+                    self.send(sim, source, unit, adequate=unit in hits)
             yield sim.days(1)
 
-    def spread(self, sim: Sim, source: int, plume: Plume) -> None:
-        hits = self.hits(sim, source, plume)
-        for unit in plume.units.tolist() if self.records_every_unit else hits:
-            state, adequate = sim.units.state.item(unit), unit in hits
-            if state == State.SUSCEPTIBLE or (self.records_every_unit and state != State.DESTROYED):
-                delay = self.delay_days[sim.units.type.item(source), sim.units.type.item(unit)]
-                days = sim.random("delay").days(delay, (source, unit)) if delay else 0
-                if adequate and days and state != State.SUSCEPTIBLE:
-                    sim.start(self.arrive_in_vain(sim, source, unit, days))
-                else:
-                    sim.expose(unit, source, adequate=adequate, delay_days=days)
+    def plume(self, sim: Sim, source: int) -> tuple[np.ndarray, np.ndarray]:
+        """The units in a source's reach and sector, and the chance for each at full prevalence."""
+        factors, reach_km = sim.once(lambda: (size_factors(sim.units.size), self.reach_km()))
+        type = sim.units.type[source]
+        near = sim.units.within(max(1.0, *reach_km[type].tolist()) + TOLERANCE_KM, source)
+        near = near[(reach_km[type][sim.units.type[near]] > 0) & downwind(sim, source, near, self.sector_degrees)]
+        chances = self.chance_at((type, sim.units.type[near]), sim.units.distance(source, near))
+        return near, chances * factors[source] * factors[near]
+
+    def hits(self, sim: Sim, source: int) -> list[int]:
+        """One draw settles most days, on which no unit would be reached even at full prevalence."""
+        draw = sim.random.uniform(source)
+        if draw >= sim.once(lambda: max(_chance_of_any(self.plume(sim, source)[1]).tolist(), default=0)):
+            return []
+        units, chances = self.plume(sim, source)
+        chances = chances * sim.units.prevalence(source, default=1)
+        if sim.random.is_fixed:
+            return sim.random.subset(units, chances)
+        # The same draw finds the first unit reached; those after it get a draw each.
+        first = int(_chance_of_any(chances).searchsorted(draw, "right"))
+        if first == len(units):
+            return []
+        return [int(units[first]), *sim.random.subset(units[first + 1 :], chances[first + 1 :], source)]
+
+    def send(self, sim: Sim, source: int, unit: int, adequate: bool) -> None:
+        susceptible = sim.units.is_in(unit, State.SUSCEPTIBLE)
+        if susceptible or (self.records_every_unit and not sim.units.is_in(unit, State.DESTROYED)):
+            delay = self.delay_days[sim.units.type[source], sim.units.type[unit]]
+            days = sim.random("delay").days(delay, (source, unit)) if delay else 0
+            if adequate and days and not susceptible:
+                sim.start(self.arrive_in_vain(sim, source, unit, days))
+            else:
+                sim.expose(unit, source, adequate=adequate, delay_days=days)
 
     def arrive_in_vain(self, sim: Sim, source: int, unit: int, days: int) -> Steps:
         """To be infected, a unit must be susceptible when the plume sets out as well as when it arrives."""
         yield sim.days(days)
-        sim.expose(unit, source, adequate=sim.units.state.item(unit) != State.SUSCEPTIBLE)
+        sim.expose(unit, source, adequate=not sim.units.is_in(unit, State.SUSCEPTIBLE))
 
-    def hits(self, sim: Sim, source: int, plume: Plume) -> list[int]:
-        """One draw settles most days, on which no unit would be reached even at full prevalence."""
-        random = sim.random
-        draw = random.uniform(source)
-        if draw >= plume.chance_of_any:
-            return []
-        prevalence = sim.units.prevalence(source)
-        chances = plume.chances * (1.0 if prevalence is None else prevalence)
-        if random.is_fixed:
-            return random.subset(plume.units, chances)
-        # The same draw finds the first unit reached; those after it get a draw each.
-        first = int((1 - np.cumprod(1 - np.minimum(chances, 1))).searchsorted(draw, "right"))
-        if first == len(chances):
-            return []
-        return [plume.units.item(first), *random.subset(plume.units[first + 1 :], chances[first + 1 :], source)]
 
-    def plume(self, sim: Sim, source: int) -> Plume:
-        units, factors = sim.units, sim.once(lambda: size_factors(sim.units.size))
-        pairs = [(units.type.item(source), recipient) for recipient in range(len(units.types))]
-        pairs = [pair for pair in pairs if self.probability[pair] is not None and self.reach_km(pair) > 0]
-        near = units.within(max([1.0, *map(self.reach_km, pairs)]) + TOLERANCE_KM, source)
-        km, bearings, types = units.distance(source, near), units.bearing(source, near), units.type[near]
-        chances, downwind = np.zeros(len(near)), np.zeros(len(near), bool)
-        for pair in pairs:
-            these = (types == pair[1]) & in_sector(bearings, self.sector_degrees[pair])
-            chances[these], downwind[these] = self.chance_at(pair, km[these]), True
-        chances = (chances * factors[source] * factors[near])[downwind]
-        return Plume(near[downwind], chances, 1 - float(np.prod(1 - np.minimum(chances, 1))))
+def _chance_of_any(chances: np.ndarray) -> np.ndarray:
+    """Among the first unit, the first two, and so on."""
+    return 1 - (1 - np.minimum(chances, 1)).cumprod()
 
 
 @frozen
@@ -114,23 +98,22 @@ class LinearAirborneSpread(_Version3Airborne):
 
     maximum_km: ByPair[float] = param(0, doc="Where the chance reaches 0. There is no spread unless it exceeds 1 km.")
 
-    def reach_km(self, pair: tuple[int, int]) -> float:
-        return self.maximum_km[pair] if self.maximum_km[pair] > 1 else 0.0
+    def reach_km(self) -> np.ndarray:
+        return np.where((self.maximum_km.array > 1) & (self.probability.array >= 0), self.maximum_km.array, 0)
 
-    def chance_at(self, pair: tuple[int, int], km: np.ndarray) -> Any:
-        maximum = self.maximum_km[pair]
-        return (self.probability[pair] or 0.0) * np.maximum(maximum - km, 0) / (maximum - 1)
+    def chance_at(self, pairs: Any, km: np.ndarray) -> np.ndarray:
+        maximum = self.maximum_km.array[pairs]
+        return self.probability.array[pairs] * np.maximum(maximum - km, 0) / (maximum - 1)
 
 
 @frozen
 class ExponentialAirborneSpread(_Version3Airborne):
     """Version 3's airborne spread, whose chance is the probability at 1 km to the power of the distance."""
 
-    def reach_km(self, pair: tuple[int, int]) -> float:
-        probability = self.probability[pair]
-        if not probability:
-            return 0.0
-        return 1.0 if probability == 1 else math.log(NEGLIGIBLE_CHANCE) / math.log(probability)
+    def reach_km(self) -> np.ndarray:
+        probability = self.probability.array
+        with np.errstate(divide="ignore"):
+            return np.where(probability == 1, 1, np.nan_to_num(math.log(NEGLIGIBLE_CHANCE) / np.log(probability)))
 
-    def chance_at(self, pair: tuple[int, int], km: np.ndarray) -> Any:
-        return (self.probability[pair] or 0.0) ** km
+    def chance_at(self, pairs: Any, km: np.ndarray) -> np.ndarray:
+        return self.probability.array[pairs] ** km

@@ -1,11 +1,17 @@
 from typing import Any
 
+import numpy as np
+
+from naadsm_des import ByPair, Sim
+
 _SLACK_DEGREES = 0.01
 
 
-def in_sector(bearing: Any, sector: tuple[float, float]) -> Any:
-    """Whether bearings lie clockwise from a sector's start to its end, edges included. [0, 0] is no wind."""
-    start, end = sector
-    width = 360 if end - start >= 360 else (end - start) % 360
-    inside = (bearing - start + _SLACK_DEGREES) % 360 <= width + 2 * _SLACK_DEGREES
-    return inside & (start != 0 or end != 0)
+def downwind(sim: Sim, source: Any, units: np.ndarray, sector_degrees: ByPair[tuple[float, float]]) -> np.ndarray:
+    """Whether units lie clockwise from their sector's start to its end, edges included. [0, 0] is no wind."""
+    if set(sector_degrees.values()) == {(0, 360)}:
+        return np.ones(len(units), bool)
+    start, end = sector_degrees.array[sim.units.type[source], sim.units.type[units]].T
+    width = np.where(end - start >= 360, 360, (end - start) % 360)
+    inside = (sim.units.bearing(source, units) - start + _SLACK_DEGREES) % 360 <= width + 2 * _SLACK_DEGREES
+    return inside & (start + end > 0)

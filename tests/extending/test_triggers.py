@@ -143,7 +143,7 @@ def test_running_counts_agree_with_counting_afresh(seed):
     assert answers == [[False, True]] * 60
 
 
-def test_triggers_read_each_event_only_once(monkeypatch):
+def test_triggers_do_not_go_through_earlier_days_again(monkeypatch):
     read = []
     for name in ("history", "since"):
 
@@ -155,7 +155,7 @@ def test_triggers_read_each_event_only_once(monkeypatch):
         monkeypatch.setattr(Sim, name, counting)
     never = [{"detections": 99}, {"detections_within": {"count": 99, "days": 9}}, {"days_since_first_detection": 99}]
     assert start_day({day: [day] for day in range(1, 11)}, never) is None
-    assert len(read) == 10
+    assert len(read) <= 10
 
 
 def test_a_trigger_that_returns_nothing():

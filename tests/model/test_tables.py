@@ -66,6 +66,7 @@ def test_counts_sum_the_events_table_which_lists_the_events(seed):
     outbreak, events, counts = random_outbreak(seed), table(seed, "events"), table(seed, "counts")
     keys = ["day", "event", "cause", "detail", "production_type", "zone"]
     sized = events.assign(units=1, animals=outbreak.scenario.population.size[events.unit.astype(int)])
+    sized = sized[~(sized.event.isin(["destruction", "vaccination"]) & (sized.cause == "initial"))]
     totals = [
         frame.fillna(dict.fromkeys(keys[1:], "")).groupby(keys)[["units", "animals"]].sum() for frame in (sized, counts)
     ]
@@ -96,6 +97,8 @@ def test_infections_and_units_tell_each_units_story(seed):
         ("quarantined", Quarantined, None),
     ]:
         first = {str(e.unit): e for e in reversed(outbreak.of(kind)) if getattr(e, "counted", True)}
+        if kind in (Destruction, Vaccination):  # no work was done on a unit that started so
+            first = {str(e.unit): e for e in reversed(outbreak.of(kind)) if e.cause != "initial"}
         assert units[f"{name}_day"].dropna().to_dict() == {unit: event.day for unit, event in first.items()}
         assert not cause or units[cause].dropna().to_dict() == {unit: event.cause for unit, event in first.items()}
 

@@ -158,10 +158,10 @@ def test_a_second_dose_does_not_move_pending_immunity():
     assert vaccinated(DOSE, (2, "vaccinate", 0)) == "SSSVVVVSSS"
 
 
-def test_a_second_dose_renews_immunity_only_on_request():
+def test_a_second_dose_renews_immunity_in_version_3_or_on_request():
     again = DOSE, (5, "vaccinate", 0)
-    assert vaccinated(*again) == vaccinated(*again, version=3) == "SSSVVVVSSS"
-    assert vaccinated(*again, renews_immunity=True) == "SSSVVVVVVS"
+    assert vaccinated(*again) == vaccinated(*again, version=3, renews_immunity=False) == "SSSVVVVSSS"
+    assert vaccinated(*again, renews_immunity=True) == vaccinated(*again, version=3) == "SSSVVVVVVS"
 
 
 def test_each_vaccination_draws_its_own_length_of_immunity():

@@ -8,7 +8,9 @@ from naadsm_des.testing import Unit, tiny_scenario
 
 @pytest.mark.parametrize(("cost", "shown"), [(100.5, "101"), (101.5, "102"), (2500.5, "2,501"), (100.49, "100")])
 def test_the_terminal_and_the_report_both_round_halves_up(cost, shown):
-    scenario = tiny_scenario([Unit(state="D")], {"costs": {"cleaning_per_unit": cost}}, days=1)
+    scenario = tiny_scenario(
+        [Unit(state="D")], {"costs": {"cleaning_per_unit": cost, "charges_initial_states": True}}, days=1
+    )
     lines = summary_text(run(scenario, 1, seed=1, jobs=1)).splitlines()
     assert [line.split()[-1] for line in lines if line.startswith("Total cost")] == [shown]
     assert number(cost) == shown

@@ -49,7 +49,8 @@ QUIRKS = [
         lambda settings: any("numbered" in criterion for criterion in settings.get("priority", ())),
     ),
     Quirk("vaccination_programme", "queues_before_start", True, "early requests show in the queue for a day", (3,)),
-    Quirk("vaccine", "renews_immunity", True, "vaccinating an immune unit restarts its immunity"),
+    Quirk("costs", "charges_initial_states", True, "units that start vaccinated or destroyed are charged for"),
+    Quirk("vaccine", "renews_immunity", True, "vaccinating an immune unit restarts its immunity", (4,)),
     Quirk(
         "costs", "dead_units_charged", "at_detection", "dead units are charged when found, and again if cleared", (4,)
     ),

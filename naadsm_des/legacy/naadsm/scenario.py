@@ -59,6 +59,7 @@ def load_xml(
         "days": int(number(root, "num-days", low=1, high=MOST_DAYS)),
         "stop": [tag.replace("-", "_") for tag in ("disease-end", "first-detection") if stop and stop.first(tag)],
         "projection": "naadsm",
+        "same_day": {"finishes_last_requests": False},
         "zones": zones,
     }
     blocks.finish(_ONLY_IN_3 if version == 4 else _ONLY_IN_4)
@@ -104,6 +105,7 @@ def _without_defaults(name: str, given: dict[str, Any], version: int) -> dict[st
 
 def _reproduce_engine(processes: Processes, version: int, requests: Requests) -> list[str]:
     notes = ["projection: naadsm. The map is cylindrical near the equator. Delete the line for Albers throughout."]
+    notes += ["same_day.finishes_last_requests: false. So a run may end with work undone. Delete the line to undo it."]
     for quirk in QUIRKS:
         if quirk.process in processes and version in quirk.versions and quirk.matters(processes[quirk.process]):
             processes[quirk.process][quirk.parameter] = quirk.value

@@ -1,0 +1,136 @@
+"""The arithmetic of keyed draws, compiled. Stored runs replay only as long as it never changes.
+
+`asks` is a hash table of how often each key of each stream has been asked today. Its last row is the day and the
+number of rows in use. Rows of other days count as free.
+"""
+
+import math
+
+import numpy as np
+
+from naadsm_des.space.compiling import compiled
+
+_PER_DAY, _PER_KEY, _PER_ASK = np.array([0xD1342543DE82EF95, 0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)
+_MIX_1, _MIX_2 = np.array([0xBF58476D1CE4E5B9, 0x94D049BB133111EB], np.uint64)  # SplitMix64's multipliers
+_BY_30, _BY_27, _BY_11, _BY_32 = np.array([30, 27, 11, 32], np.uint64)
+DAY, COUNT, START = 0, 1, 2
+FULL = -1.0
+STREAM = "i8[:, ::1], i8, i8"  # the types of asks, a stream's seed, and the day
+
+
+@compiled()
+def _mix(z: np.uint64) -> np.uint64:
+    z = (z ^ z >> _BY_30) * _MIX_1
+    return (z ^ z >> _BY_27) * _MIX_2
+
+
+@compiled()
+def _row(asks: np.ndarray, day: int, start: np.int64) -> int:
+    last = len(asks) - 2
+    row = int(np.int64(np.uint64(start) >> _BY_32)) & last
+    while asks[row, DAY] == day + 1 and asks[row, START] != start:
+        row = (row + 1) & last
+    return row
+
+
+@compiled(f"f8({STREAM}, i8)")
+def uniform(asks: np.ndarray, seed: int, day: int, key: int) -> float:
+    """A key's next number today, or FULL if the table must grow first."""
+    start = _mix(np.uint64(seed) + np.uint64(day) * _PER_DAY) + np.uint64(key) * _PER_KEY
+    row = _row(asks, day, np.int64(start))
+    if asks[row, DAY] != day + 1:
+        if asks[-1, DAY] != day + 1:
+            asks[-1, DAY], asks[-1, COUNT] = day + 1, 0
+        if asks[-1, COUNT] >= len(asks) // 2:
+            return FULL
+        asks[-1, COUNT] += 1
+        asks[row, DAY], asks[row, COUNT], asks[row, START] = day + 1, 0, np.int64(start)
+    asks[row, COUNT] += 1
+    return float(_mix(start + np.uint64(asks[row, COUNT] - 1) * _PER_ASK) >> _BY_11) * 2.0**-53
+
+
+@compiled("(i8[:, ::1], i8[:, ::1])")
+def move(asks: np.ndarray, larger: np.ndarray) -> None:
+    for old in range(len(asks)):
+        if asks[old, DAY] and asks[old, DAY] == asks[-1, DAY]:
+            new = _row(larger, asks[old, DAY] - 1, asks[old, START]) if old < len(asks) - 1 else -1
+            for column in range(3):
+                larger[new, column] = asks[old, column]
+
+
+@compiled(f"({STREAM}, i8[::1])")
+def uniform_each(asks: np.ndarray, seed: int, day: int, keys: np.ndarray) -> np.ndarray:
+    values = np.empty(len(keys))
+    for at in range(len(keys)):
+        values[at] = uniform(asks, seed, day, keys[at])
+    return values
+
+
+@compiled()
+def spun_off(draw: float, unit: int) -> float:
+    """A number for one unit from a draw that is made for many."""
+    return float(_mix(np.uint64(draw * 2.0**53) + np.uint64(unit) * _PER_KEY) >> _BY_11) * 2.0**-53
+
+
+@compiled("(f8, i8[::1])")
+def spun_off_each(draw: float, units: np.ndarray) -> np.ndarray:
+    values = np.empty(len(units))
+    for at in range(len(units)):
+        values[at] = spun_off(draw, units[at])
+    return values
+
+
+LARGEST_MEAN = 500  # beyond this exp(-mean) would underflow, so counts are drawn in halves
+
+
+@compiled("i8(f8, f8)")
+def poisson_quantile(left: float, mean: float) -> int:
+    count, mass = 0, math.exp(-mean)
+    while left > mass > 0:
+        left -= mass
+        count += 1
+        mass *= mean / count
+    return count
+
+
+@compiled(f"({STREAM}, i8[::1], f8[::1])")
+def poisson_each(asks: np.ndarray, seed: int, day: int, keys: np.ndarray, means: np.ndarray) -> np.ndarray:
+    counts = np.empty(len(keys), np.int64)
+    for at in range(len(keys)):
+        mean, parts, counts[at] = means[at], 1, 0
+        if not mean < 1e12:
+            raise ValueError("a Poisson mean must be a number below 1e12")
+        while mean > LARGEST_MEAN:
+            mean, parts = mean / 2, parts * 2
+        for _ in range(parts):
+            counts[at] += poisson_quantile(uniform(asks, seed, day, keys[at]), mean)
+    return counts
+
+
+@compiled("i8(f8, i8, f8)")
+def binomial_quantile(left: float, trials: int, probability: float) -> int:
+    if trials < 0 or not 0 <= probability <= 1:
+        raise ValueError("a binomial draw needs 0 or more trials, and a probability from 0 to 1")
+    flipped = probability > 0.5
+    if flipped:
+        left, probability = 1 - left, 1 - probability
+    count = 0
+    if probability > 0:
+        # All the counts below the first one tried are less likely than the smallest draw.
+        mean = trials * probability
+        count = max(0, int(mean - 9 * math.sqrt(mean)))
+        ways = math.lgamma(trials + 1.0) - math.lgamma(count + 1.0) - math.lgamma(trials - count + 1.0)
+        mass = math.exp(ways + count * math.log(probability) + (trials - count) * math.log1p(-probability))
+        while left > mass and count < trials and (count < mean or mass > 1e-18):
+            left -= mass
+            mass *= (trials - count) / (count + 1) * probability / (1 - probability)
+            count += 1
+    return trials - count if flipped else count
+
+
+@compiled("(f8[::1], i8[::1], f8[::1])")
+def binomial_quantiles(shares: np.ndarray, trials: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
+    counts = np.empty(len(shares), np.int64)
+    for at in range(len(shares)):
+        counts[at] = binomial_quantile(shares[at], trials[at], probabilities[at])
+    return counts

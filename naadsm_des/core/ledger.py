@@ -1,0 +1,47 @@
+"""The writable state of one run's units. Only the resolution layer changes it."""
+
+import numpy as np
+
+from naadsm_des.core.clock import Clock
+from naadsm_des.core.events import StateChange
+from naadsm_des.core.log import Log
+from naadsm_des.core.model import Model
+from naadsm_des.population.states import Course, State
+from naadsm_des.space.zones import ZoneMap
+
+Scaling = tuple[int, float, frozenset[str] | None, frozenset[int] | None]  # last day, factor, routes, sources
+_STATES = tuple(State)
+
+
+class Ledger:
+    def __init__(self, model: Model, clock: Clock, log: Log) -> None:
+        population, count = model.population, len(model.population)
+        self.state = np.zeros(count, np.int8)
+        self.quarantined, self.detected, self.detected_dead = np.zeros((3, count), bool)
+        self.last_detection_day: dict[int, int] = {}
+        self.first_detection_days: list[list[int]] = [[] for _ in population.types]
+        self.entered_state: dict[int, int] = {}
+        self.courses: dict[int, tuple[int, Course]] = {}  # with their first days
+        self.members: list[set[int]] = [set() for _ in _STATES]  # susceptible units are not listed
+        self.animals = population.size.astype(np.int64)  # none once destroyed
+        self.animals_by_zone_and_type = np.zeros((len(model.zones), len(population.types)), np.int64)
+        self.animals_by_zone_and_type[-1] = population.animals_by_type
+        self.zones = ZoneMap(model.space, model.zone_radii_km, self.animals, self.animals_by_zone_and_type)
+        self.contact_scalings: list[Scaling] = []
+        self.state_of = self.state.data  # quicker for single values, and gives plain numbers
+        self._clock, self._changes, self._type = clock, log[StateChange], model.space.groups
+
+    def set_state(self, unit: int, state: State) -> None:
+        previous = self.state_of[unit]
+        if state != previous:
+            self.state_of[unit] = state
+            if previous:
+                self.members[previous].remove(unit)
+            if state:
+                self.members[state].add(unit)
+            day = self.entered_state[unit] = self._clock.day
+            self._changes.cells += (day, "", unit, state, _STATES[previous])
+
+    def remove_animals(self, unit: int) -> None:
+        self.animals_by_zone_and_type[self.zones.level.item(unit), self._type.item(unit)] -= self.animals[unit]
+        self.animals[unit] = 0

@@ -1,0 +1,63 @@
+"""The parts of one run, which all its processes share."""
+
+from collections.abc import Callable
+
+import simpy
+
+from naadsm_des.core.clock import Clock, Steps
+from naadsm_des.core.log import Log
+from naadsm_des.core.mistakes import Mistakes, survives_copying
+from naadsm_des.core.model import Model
+from naadsm_des.core.random import Asks, FixedRandom, Random
+from naadsm_des.core.resolution import Resolution
+from naadsm_des.core.team import Team
+from naadsm_des.core.units import Units
+
+
+class Run:
+    """`unfinished` counts what keeps the run going, and `in_transit` the exposures among that."""
+
+    def __init__(self, model: Model, seed: int, number: int, fixed_value: float | None) -> None:
+        self.model, self.seed, self.number = model, seed, number
+        self.clock, self.asks = Clock(), Asks()
+        redraw = model.negative_samples == "redraw"
+        if fixed_value is None:
+            self.random = Random(self.clock, f"{seed}/{number}", redraw, self.asks)
+        else:
+            self.random = FixedRandom(self.clock, fixed_value, redraw, self.asks)
+        self.log = Log(self.clock, self.random("order of events"))
+        self.resolution = Resolution(model, self.clock, self.log, self.random("same-day rules"))
+        self.units = Units(model, self.resolution.ledger, self.clock)
+        self.mistakes = Mistakes(model, number, self.clock)
+        self.teams: dict[str, Team] = {}
+        self.unfinished = self.in_transit = 0
+
+    def start(self, name: str, steps: Steps, keeps_run_going: bool) -> simpy.Process:
+        def guarded() -> Steps:
+            try:
+                return (yield from steps)
+            except (Exception, SystemExit) as error:
+                if process.callbacks and survives_copying(error):
+                    raise  # to the process that waits for this one
+                raise self.mistakes.blame(name, error) from error
+            finally:
+                self.unfinished -= keeps_run_going
+                self.clock.owners.pop(process)
+
+        self.unfinished += keeps_run_going
+        self.mistakes.count_zero_delay()
+        process = self.clock.process(guarded())
+        self.clock.owners[process] = name
+        return process
+
+    def later(self, days: int, action: Callable[[], None], carries_disease: bool = False) -> None:
+        """Act among the activities of a later day, and keep the run going until then."""
+
+        def arrive(_: simpy.Event) -> None:
+            self.unfinished -= 1
+            self.in_transit -= carries_disease
+            action()
+
+        self.clock.timeout(days).callbacks.append(arrive)
+        self.unfinished += 1
+        self.in_transit += carries_disease
