@@ -10,6 +10,7 @@ from .control.queue_orders import (
     days_waiting,
     inside_out,
     largest_first,
+    newest_first,
     numbered,
     outside_in,
     production_type,
@@ -29,6 +30,7 @@ from .control.triggers import (
     few_detections,
     rising_detections,
 )
+from .control.vaccination_campaign import VaccinationCampaign
 from .control.vaccination_programme import VaccinationProgramme
 from .control.vaccine import Vaccine
 from .control.zone_foci import ZoneFoci

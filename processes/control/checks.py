@@ -25,10 +25,7 @@ def check_priority(priority: tuple[QueueOrder, ...], scenario: Scenario) -> Iter
 
 
 def check_start_and_stop(programme: Any, scenario: Scenario) -> Iterator[str]:
-    for trigger in (*programme.start_when, *programme.stop_when):
-        if trigger.name == "destruction_wait" and "destruction_programme" not in scenario.processes:
-            raise InputError("the trigger destruction_wait needs a destruction_programme")
-        check_trigger(trigger)
+    check_triggers(scenario, *programme.start_when, *programme.stop_when)
     for_good = [trigger.function for trigger in _HOLD_FOR_GOOD]
     may_restart = programme.stop_when and any(trigger.function not in for_good for trigger in programme.start_when)
     if not programme.start_when:
@@ -37,12 +34,19 @@ def check_start_and_stop(programme: Any, scenario: Scenario) -> Iterator[str]:
         yield "restart_capacity_per_day has no effect: that needs stop_when, and a start such as detections_within"
 
 
+def check_triggers(scenario: Scenario, *given: Trigger) -> None:
+    for trigger in given:
+        if trigger.name == "destruction_wait" and "destruction_programme" not in scenario.processes:
+            raise InputError("the trigger destruction_wait needs a destruction_programme")
+        check_trigger(trigger)
+
+
 def check_trigger(trigger: Trigger) -> None:
     """Refuse settings with which a built-in trigger would always, or never, hold."""
     if trigger.__module__ != triggers.__name__:
         return
     given = trigger.arguments
-    least = {"count": 0, "ratio": 0, "days": 1 if "types" in given else 0}  # with `types`, days are a window
+    least = {"count": 0, "ratio": 0, "days": 1 if "count" in given or "ratio" in given else 0}  # then they are a window
     for name, minimum in least.items():
         if given.get(name, minimum) < minimum:
             raise InputError(f"{trigger.name}: {name} must be at least {minimum}")

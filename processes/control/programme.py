@@ -53,23 +53,24 @@ class Programme(Process):
 
     def capacities(self, sim: Sim, team: Team) -> Iterator[int]:
         first_day = (sim.first_detection_day or sim.day) + (self.capacity_counts_from == "day_after")
-        return self.capacities_by(sim, team, self.capacity_per_day, first_day)
+        return daily_capacities(sim, team, self.capacity_per_day, first_day, self.capacity_fractions)
 
-    def capacities_by(self, sim: Sim, team: Team, chart: Chart, first_day: int) -> Iterator[int]:
-        """Each working day's capacity. `first_day` is where the chart starts."""
-        carried, (last_x, last_y) = 0.0, chart.points[-1]
-        # A queue that will never be served must not keep the run going.
-        hopeless_from = math.inf if last_y else first_day - 1 + (math.ceil(last_x) if chart.points[1:] else 0)
-        while True:
-            team.keeps_run_going = sim.day < hopeless_from
-            today = chart(sim.day - first_day)
-            if self.capacity_fractions == "round":
-                yield int(today + 0.5)
-            else:
-                whole, carried = divmod(carried + today, 1)
-                if carried > 1 - 1e-6:  # so that ten tenths make one
-                    whole, carried = whole + 1, 0.0
-                yield int(whole)
+
+def daily_capacities(sim: Sim, team: Team, chart: Chart, first_day: int, fractions: str) -> Iterator[int]:
+    """Each working day's capacity. `first_day` is where the chart starts."""
+    carried, (last_x, last_y) = 0.0, chart.points[-1]
+    # A queue that will never be served must not keep the run going.
+    hopeless_from = math.inf if last_y else first_day - 1 + (math.ceil(last_x) if chart.points[1:] else 0)
+    while True:
+        team.keeps_run_going = sim.day < hopeless_from
+        today = chart(sim.day - first_day)
+        if fractions == "round":
+            yield int(today + 0.5)
+        else:
+            whole, carried = divmod(carried + today, 1)
+            if carried > 1 - 1e-6:  # so that ten tenths make one
+                whole, carried = whole + 1, 0.0
+            yield int(whole)
 
 
 def found_dead_today(sim: Sim) -> list[int]:

@@ -15,6 +15,12 @@ def days_waiting(sim: Sim, job: Job) -> int:
 
 
 @QueueOrder
+def newest_first(sim: Sim, job: Job) -> int:
+    """The shortest wait first."""
+    return -job.since
+
+
+@QueueOrder
 def reason(sim: Sim, job: Job, *, reasons: tuple[str, ...] = REASONS) -> int:
     """By reason, or else by the plug-in that asked, in the order listed; others come last."""
     if job.cause in reasons:

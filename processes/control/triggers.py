@@ -1,57 +1,63 @@
 """Conditions that start or stop a vaccination programme. Each is asked at the close of a day.
 
-They count units, so a unit that is detected again adds nothing.
+They count units, so a unit that is detected again adds nothing. They count only `types`, and only from `from_day`.
 """
 
 from naadsm_des import ProductionType, Sim, Trigger
 
 Types = tuple[ProductionType, ...] | None
+Groups = tuple[tuple[ProductionType, ...], ...]
 
 
-def _detected(sim: Sim, types: Types, last_days: int | None = None) -> int:
-    """How many units were first detected in the last days, today included, or ever."""
-    return sim.units_detected(0 if last_days is None else sim.day - last_days + 1, types)
+def _recent(sim: Sim, days: int, types: Types, from_day: int) -> int:
+    """How many units were first detected in the last days, today included."""
+    return sim.units_detected(max(sim.day - days + 1, from_day), types)
 
 
 @Trigger
-def detections(sim: Sim, *, count: int, types: Types = None) -> bool:
+def detections(sim: Sim, *, count: int, types: Types = None, from_day: int = 0) -> bool:
     """`count` units have been detected, optionally counting only some production types."""
-    return _detected(sim, types) >= max(count, 1)
+    return sim.units_detected(from_day, types) >= max(count, 1)
 
 
 @Trigger
-def detections_within(sim: Sim, *, count: int, days: int, types: Types = None) -> bool:
+def detections_within(sim: Sim, *, count: int, days: int, types: Types = None, from_day: int = 0) -> bool:
     """`count` units were detected in the last `days`, today included."""
-    return _detected(sim, types, days) >= max(count, 1)
+    return _recent(sim, days, types, from_day) >= max(count, 1)
 
 
 @Trigger
-def few_detections(sim: Sim, *, count: int, days: int, types: Types = None) -> bool:
+def few_detections(sim: Sim, *, count: int, days: int, types: Types = None, from_day: int = 0) -> bool:
     """At most `count` units were detected in the last `days`, today included."""
-    return _detected(sim, types, days) <= count
+    return _recent(sim, days, types, from_day) <= count
 
 
 @Trigger
-def rising_detections(sim: Sim, *, ratio: float, days: int, types: Types = None) -> bool:
+def rising_detections(
+    sim: Sim, *, ratio: float, days: int, types: Types = None, from_day: int = 0, at_a_detection: bool = False
+) -> bool:
     """Detections in the last `days` are at least `ratio` times those, not none, in the `days` before."""
-    recent = _detected(sim, types, days)
-    earlier = _detected(sim, types, 2 * days) - recent
+    if at_a_detection and not _recent(sim, 1, types, from_day):
+        return False
+    recent = _recent(sim, days, types, from_day)
+    earlier = _recent(sim, 2 * days, types, from_day) - recent
     return earlier > 0 and recent / earlier >= ratio
 
 
 @Trigger
-def days_since_first_detection(sim: Sim, *, days: int) -> bool:
+def days_since_first_detection(sim: Sim, *, days: int, types: Types = None, from_day: int = 0) -> bool:
     """`days` have passed since the first detection."""
-    return _detected(sim, None) > 0 and sim.days_since_detection >= days
+    return sim.units_detected(from_day, types) > _recent(sim, days, types, from_day)
 
 
 @Trigger
-def destruction_wait(sim: Sim, *, days: int) -> bool:
+def destruction_wait(sim: Sim, *, days: int, types: Types = None, from_day: int = 0) -> bool:
     """A unit that joined the destruction queue `days` ago or more is still waiting."""
-    return any(sim.day - job.since >= days for job in sim.team("destruction").waiting())
+    overdue = (job.unit for job in sim.team("destruction").waiting() if from_day <= job.since <= sim.day - days)
+    return any(types is None or sim.units.type[unit] in types for unit in overdue)
 
 
 @Trigger
-def detected_groups(sim: Sim, *, count: int, groups: tuple[tuple[ProductionType, ...], ...]) -> bool:
+def detected_groups(sim: Sim, *, count: int, groups: Groups, from_day: int = 0) -> bool:
     """Units have been detected in `count` of these groups of production types."""
-    return sum(_detected(sim, group) > 0 for group in groups) >= max(count, 1)
+    return sum(sim.units_detected(from_day, group) > 0 for group in groups) >= max(count, 1)

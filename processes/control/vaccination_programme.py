@@ -22,7 +22,7 @@ from naadsm_des import (
 )
 
 from .checks import check_start_and_stop
-from .programme import Programme, found_dead_today
+from .programme import Programme, daily_capacities, found_dead_today
 from .schedule import Schedule
 
 
@@ -105,7 +105,8 @@ class Campaign:
     def start(self, again: bool) -> None:
         sim, rules = self.sim, self.rules
         if again and rules.restart_capacity_per_day:
-            self.capacities = rules.capacities_by(sim, self.team, rules.restart_capacity_per_day, sim.day + 1)
+            chart = rules.restart_capacity_per_day
+            self.capacities = daily_capacities(sim, self.team, chart, sim.day + 1, rules.capacity_fractions)
         else:
             self.capacities = rules.capacities(sim, self.team)
 

@@ -15,6 +15,7 @@ class ZoneFoci(Process):
         False,
         doc="Put the focus on the contact's recipient instead, whichever way it was traced and even if that failed.",
     )
+    after_failed_traces: bool = param(False, doc="The unit at the far end becomes a focus even if the trace failed.")
 
     def check(self, scenario: Scenario) -> list[str]:
         return [] if len(scenario.zones) > 1 else ["it has no effect, as the scenario has no `zones`"]
@@ -30,5 +31,6 @@ class ZoneFoci(Process):
     def focus_of(self, sim: Sim, trace: Trace) -> list[int]:
         """The unit, if any."""
         unit = trace.source if self.on_every_recipient and trace.direction == "in" else trace.unit
-        found = self.on_every_recipient or (trace.success and not sim.units.is_in(unit, State.DESTROYED))
+        regardless = self.on_every_recipient or self.after_failed_traces
+        found = regardless or (trace.success and not sim.units.is_in(unit, State.DESTROYED))
         return [unit] if found and trace.contact in self.traced[sim.units.type[unit]] else []

@@ -24,13 +24,15 @@ class ClinicalDetection(Process):
     report_deaths: ByType[Chart | None] = param(
         None, minimum=0, maximum=1, doc="The same for deaths, if it differs from report_signs."
     )
+    notice_multiplier: ByType[float] = param(1, minimum=0, doc="Multiplies the chance of noticing, even beyond 1.")
+    report_multiplier: ByType[float] = param(1, minimum=0, doc="Multiplies the chance of reporting, even beyond 1.")
     zone_multiplier: ByType[ByZone[float]] = param(
         1, minimum=0, doc="Inside a zone everything is reported, and this multiplies the chance of noticing."
     )
-    repeats: Literal["never", "after_a_test", "each_episode"] = param(
+    repeats: Literal["never", "after_a_test", "each_episode", "once_while_clinical"] = param(
         "never",
         doc="Whether signs can detect a unit that is already known: never; once, if only a test had found it; "
-        "or once in each clinical episode and again when it dies.",
+        "once in each clinical episode and again when it dies; or only if nothing has found it since its signs began.",
     )
     tests_if_found_today: bool = param(
         True, v3=False, doc="Whether an exam still orders a test when signs revealed the unit earlier that day."
@@ -58,7 +60,7 @@ class ClinicalDetection(Process):
         chart = (
             self.report_signs[type] if sim.units.alive(unit) else self.report_deaths[type] or self.report_signs[type]
         )
-        return chart(sim.days_since_detection)
+        return chart(sim.days_since_detection) * self.report_multiplier[type]
 
     def examine(self, sim: Sim, found: Found) -> Steps:
         exams = sim.watch(Exam)
@@ -74,8 +76,9 @@ class ClinicalDetection(Process):
 
     def look(self, sim: Sim, unit: int, multiplier: float, found: Found, occasion: str) -> bool:
         alive, days = sim.units.alive(unit), sim.units.days_in_state(unit)
-        chart = (self.notice_signs if alive else self.notice_deaths)[sim.units.type[unit]]
-        if not sim.random(occasion).chance(chart(days) * multiplier, unit):
+        type = sim.units.type[unit]
+        chart = (self.notice_signs if alive else self.notice_deaths)[type]
+        if not sim.random(occasion).chance(chart(days) * self.notice_multiplier[type] * multiplier, unit):
             return False
         found[unit] = sim.day - days
         sim.detect(unit, "signs" if alive else "death")
@@ -85,4 +88,7 @@ class ClinicalDetection(Process):
         if self.repeats == "each_episode":
             same_episode = unit in found and found[unit] == sim.day - sim.units.days_in_state(unit)
             return same_episode or sim.units.detected_dead[unit]
+        if self.repeats == "once_while_clinical":
+            began, last = sim.day - sim.units.days_in_state(unit), sim.units.last_detection_day(unit)
+            return found.get(unit) == began or (last is not None and last >= began)
         return unit in found or (self.repeats == "never" and sim.units.detected[unit])

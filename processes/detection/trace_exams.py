@@ -20,6 +20,7 @@ class TraceExams(Process):
         (), doc="The traces that lead to a test, unless an exam finds signs."
     )
     once_per_run: bool = param(False, doc="Examine a unit only once for each kind of trace, instead of once a day.")
+    once_per_unit: bool = param(False, doc="Examine a unit only once in a run, over all kinds of trace.")
 
     def check(self, scenario: Scenario) -> Iterator[str]:
         yield from idle_without(scenario, "tracing", "forward_tracing")
@@ -29,18 +30,21 @@ class TraceExams(Process):
     def run(self, sim: Sim) -> Steps:
         traces = sim.watch(Trace)
         examined: dict[tuple[int, str], int] = {}  # the last day, by unit and kind of trace
+        seen: set[int] = set()
         while True:
             for trace in (yield traces.all()):
                 last = examined.get((trace.unit, trace.cause))
                 if trace.success and (last is None or (last < sim.day and not self.once_per_run)):
                     examined[trace.unit, trace.cause] = sim.day
-                    self.examine(sim, trace.unit, trace.cause)
+                    if not (self.once_per_unit and trace.unit in seen) and self.examine(sim, trace.unit, trace.cause):
+                        seen.add(trace.unit)
 
-    def examine(self, sim: Sim, unit: int, kind: str) -> None:
+    def examine(self, sim: Sim, unit: int, kind: str) -> bool:
         if sim.units.detected[unit] or sim.units.is_in(unit, State.DESTROYED):
-            return
+            return False
         type = sim.units.type[unit]
         if kind in self.after[type]:
             sim.publish(Exam(unit, self.multiplier[type][kind], kind in self.test_after[type], cause=kind))
         elif kind in self.test_after[type]:
             sim.publish(LabSample(unit, cause=kind))
+        return kind in self.after[type] or kind in self.test_after[type]

@@ -31,6 +31,7 @@ class _Version3Airborne(Process):
     records_every_unit: bool = param(
         False, doc="Record an exposure, adequate or not, for every unit in reach. This is slow, and infects no more."
     )
+    state_on_arrival_decides: bool = param(False, doc="A unit need not be susceptible when the plume sets out.")
 
     def reach_km(self) -> np.ndarray:
         """By pair; 0 where there is no spread."""
@@ -73,10 +74,11 @@ class _Version3Airborne(Process):
 
     def send(self, sim: Sim, source: int, unit: int, adequate: bool) -> None:
         susceptible = sim.units.is_in(unit, State.SUSCEPTIBLE)
-        if susceptible or (self.records_every_unit and not sim.units.is_in(unit, State.DESTROYED)):
+        any_state = self.records_every_unit or self.state_on_arrival_decides
+        if susceptible or (any_state and not sim.units.is_in(unit, State.DESTROYED)):
             delay = self.delay_days[sim.units.type[source], sim.units.type[unit]]
             days = sim.random("delay").days(delay, (source, unit)) if delay else 0
-            if adequate and days and not susceptible:
+            if adequate and days and not (susceptible or self.state_on_arrival_decides):
                 sim.start(self.arrive_in_vain(sim, source, unit, days))
             else:
                 sim.expose(unit, source, adequate=adequate, delay_days=days)

@@ -1,0 +1,200 @@
+from collections.abc import Iterator
+from operator import attrgetter
+from typing import Literal
+
+import numpy as np
+from attrs import frozen
+
+from naadsm_des import (
+    TOLERANCE_KM,
+    ByPair,
+    ByType,
+    Chart,
+    Destruction,
+    Detection,
+    InputError,
+    Job,
+    Phase,
+    Process,
+    QueueOrder,
+    Scenario,
+    Sim,
+    Steps,
+    Trigger,
+    param,
+)
+
+from .campaign_queue import PROTECTIVE, SUPPRESSIVE, CampaignQueue
+from .campaign_rings import Ring, in_band
+from .checks import check_triggers
+from .programme import daily_capacities, found_dead_today
+from .schedule import holds
+
+_NOWHERE = (np.inf, -np.inf)
+
+
+@frozen
+class VaccinationCampaign(Process):
+    """ADSM's vaccination: circles and rings round detected units take turns, in a campaign that can stop and restart.
+
+    It takes the place of `ring_vaccination` and `vaccination_programme`.
+    """
+
+    needs = ("vaccine",)
+
+    suppressive_radius_km: ByPair[float | None] = param(
+        None, maximum=20_000, doc="A circle, by the detected unit's type and its neighbour's; null for none."
+    )
+    protective_ring_km: ByPair[tuple[float, float] | None] = param(
+        None, maximum=20_000, doc="A ring, as [inner, outer]. Its hole strikes units off other rings, but not circles."
+    )
+    start_when: tuple[Trigger, ...] = param(
+        ({"detections": 1},), doc="Any of these starts the campaign the first time. Work begins the next day."
+    )
+    stop_when: tuple[Trigger, ...] = param((), doc="Any of these stops it, after that day's work.")
+    min_days_running: int = param(0, minimum=0, doc="It cannot stop until this many days after a start.")
+    restart_when: tuple[Trigger, ...] = param((), doc="Any of these restarts it. They count afresh from each stop.")
+    look_back_days: int = param(0, doc="While it is not running, a request is kept for this many more days.")
+    capacity_per_day: Chart = param(
+        minimum=0, maximum=1e12, doc="Units a day, by days since the day after the first detection."
+    )
+    restart_capacity_per_day: Chart | None = param(
+        None, minimum=0, maximum=1e12, doc="After a restart, if it differs. Both count from a detection since the stop."
+    )
+    capacity_fractions: Literal["carry", "round"] = param(
+        "carry", v3="round", doc="Whether a fraction of capacity carries over to the next day, or is rounded."
+    )
+    priority: tuple[QueueOrder, ...] = param(
+        ("days_waiting",), doc="The criteria that order the units within a ring, the weightiest first."
+    )
+    min_days_between: ByType[int] = param(
+        30, minimum=0, doc="A unit whose turn comes sooner than this after its last dose is passed over."
+    )
+    vaccinates_detected: ByType[bool] = param(False, doc="Whether detected units are vaccinated too.")
+
+    def check(self, scenario: Scenario) -> Iterator[str]:
+        if "vaccination_programme" in scenario.processes:
+            raise InputError("it has its own team. Turn off `vaccination_programme` and `ring_vaccination`")
+        if any(ring[0] > ring[1] for ring in self.protective_ring_km.values() if ring):
+            raise InputError("protective_ring_km is [inner, outer], so the first must not exceed the second")
+        check_triggers(scenario, *self.start_when, *self.stop_when, *self.restart_when)
+        if not any(map(any, (self.shape(type, scenario.population.types) for type in self.min_days_between))):
+            yield "no pair has a suppressive_radius_km or a protective_ring_km"
+        if not self.start_when:
+            yield "it never starts, as start_when is empty"
+        if self.restart_when and not self.stop_when:
+            yield "restart_when has no effect without stop_when"
+        if self.restart_capacity_per_day and not self.restart_when:
+            yield "restart_capacity_per_day has no effect without restart_when"
+
+    def setup(self, sim: Sim) -> None:
+        sim.add_team("vaccination", order=attrgetter("round")).keeps_run_going = False
+
+    def run(self, sim: Sim) -> Steps:
+        campaign = _Campaign(self, sim)
+        while True:
+            yield sim.until(Phase.LATE_ACTIVITIES)  # destruction goes first
+            yield from campaign.work()
+            yield sim.until(Phase.CLOSE)
+            campaign.take_requests()
+            campaign.start_or_stop()
+
+    def bands(self, centre_type: int, types: tuple[str, ...]) -> np.ndarray:
+        """Inner and outer radii: the circle's and the ring's, for each type of neighbour."""
+        pairs = [(centre_type, type) for type in range(len(types))]
+        circles = [_NOWHERE if (km := self.suppressive_radius_km[pair]) is None else (0, km) for pair in pairs]
+        return np.array([circles, [self.protective_ring_km[pair] or _NOWHERE for pair in pairs]], float)
+
+    def shape(self, centre_type: int, types: tuple[str, ...]) -> list[tuple[float, float] | None]:
+        """The one circle and the one ring that span those of all types."""
+        spans = [(float(band[:, 0].min()), float(band[:, 1].max())) for band in self.bands(centre_type, types)]
+        return [None if span == _NOWHERE else span for span in spans]
+
+
+class _Campaign:
+    """The campaign's state in one run."""
+
+    def __init__(self, rules: VaccinationCampaign, sim: Sim) -> None:
+        self.rules, self.sim, self.team = rules, sim, sim.team("vaccination")
+        self.queue = CampaignQueue(sim, self.team, rules.priority)
+        self.capacities: Iterator[int] | None = None  # None while it is not running
+        self.started_on = self.stopped_on = 0
+        self.detected_on: int | None = None  # the first detection since the last stop
+        self.due_from: dict[int, int] = {}
+        self.refused: set[int] = set()
+
+    def work(self) -> Steps:
+        sim = self.sim
+        self.refuse(sim.today(Destruction, "unit"), "destroyed")
+        if self.capacities is None:
+            self.queue.drop_requests(sim.day - self.rules.look_back_days, "programme not running")
+            return
+        done = yield from self.queue.work(next(self.capacities), lambda unit: sim.day >= self.due_from.get(unit, 0))
+        for job in done:
+            if sim.units.alive(job.unit):
+                sim.vaccinate(job.unit, job.cause)
+                self.due_from[job.unit] = sim.day + self.rules.min_days_between[sim.units.type[job.unit]]
+            else:
+                job.outcome = "found dead"
+                if not sim.units.detected[job.unit]:
+                    sim.detect(job.unit, "vaccination_team")
+
+    def refuse(self, units: list[int], why: str) -> None:
+        self.refused.update(units)
+        self.queue.cancel(units, why)
+
+    def take_requests(self) -> None:
+        sim = self.sim
+        self.refuse(sim.today(Destruction, "unit"), "destroyed")
+        if centres := list(dict.fromkeys(sim.today(Detection, "unit"))):
+            self.detected_on = self.detected_on or sim.day
+            self.refuse(found_dead_today(sim), "found dead")
+            self.refuse(
+                [unit for unit in centres if not self.rules.vaccinates_detected[sim.units.type[unit]]], "detected"
+            )
+            asked: dict[int, str] = {}
+            for centre in sim.random("rings").pick(centres, len(centres)):
+                self.draw_ring(centre, asked)
+
+    def draw_ring(self, centre: int, asked: dict[int, str]) -> None:
+        """A unit gets one request a day, or two if a circle follows a ring. A ring that makes none is not active."""
+        sim, rules, type = self.sim, self.rules, int(self.sim.units.type[centre])
+        bands, shape = sim.once(lambda: (rules.bands(type, sim.units.types), rules.shape(type, sim.units.types)))
+        if not any(shape):
+            return
+        near = np.append(centre, sim.units.within(max(band[1] for band in shape if band) + TOLERANCE_KM, centre))
+        km, radii = sim.units.distance(centre, near), bands[:, sim.units.type[near]]
+        in_circle, in_ring = in_band(km, radii[..., 0], radii[..., 1]) & sim.units.alive(near)
+        reasons = {unit: PROTECTIVE for unit in near[in_ring].tolist() if unit not in asked}
+        reasons |= {unit: SUPPRESSIVE for unit in near[in_circle].tolist() if asked.get(unit) != SUPPRESSIVE}
+        if units := sorted(reasons.keys() - self.refused):
+            asked |= reasons
+            self.queue.rota.activate(Ring(shape[0], shape[1]), near.tolist(), km.tolist())
+            by_lot = sim.random("joining").pick(units, len(units), centre)
+            self.queue.add([Job(unit, centre, sim.day, cause=reasons[unit]) for unit in by_lot])
+
+    def start_or_stop(self) -> None:
+        sim, rules = self.sim, self.rules
+        if self.capacities is None:
+            triggers, before = (rules.restart_when, len(rules.start_when)) if self.stopped_on else (rules.start_when, 0)
+            for number, trigger in enumerate(triggers, before + 1):
+                if holds(self.afresh(trigger), sim):
+                    sim.record("vaccination_trigger", number)
+                    self.start()
+                    return
+        elif sim.day >= self.started_on + rules.min_days_running and any(holds(each, sim) for each in rules.stop_when):
+            self.capacities, self.stopped_on, self.detected_on = None, sim.day, None
+            self.team.keeps_run_going = False
+
+    def afresh(self, trigger: Trigger) -> Trigger:
+        """The trigger, counting only what has happened since the last stop."""
+        if "from_day" not in trigger.arguments:
+            return trigger
+        return trigger(from_day=max(trigger.arguments["from_day"], self.stopped_on + 1))
+
+    def start(self) -> None:
+        sim, rules = self.sim, self.rules
+        chart = (self.stopped_on and rules.restart_capacity_per_day) or rules.capacity_per_day
+        first_day = (self.detected_on or sim.day) + 1
+        self.capacities = daily_capacities(sim, self.team, chart, first_day, rules.capacity_fractions)
+        self.started_on, self.team.keeps_run_going, self.queue.rota.turn = sim.day, True, None
