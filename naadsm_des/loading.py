@@ -7,6 +7,7 @@ from typing import Any
 from naadsm_des.errors import InputError
 from naadsm_des.files.xml_file import is_xml
 from naadsm_des.files.yaml_file import read_yaml
+from naadsm_des.legacy.adsm.database import is_database, refuse_rules
 from naadsm_des.scenario.loading import EXPERIMENT_KEYS, Source, as_changed, given_population, load_yaml, locate
 from naadsm_des.scenario.scenario import Scenario
 
@@ -19,12 +20,18 @@ def load(
     plugins: Iterable[Any] = (),
     rules: int | None = None,
 ) -> Scenario:
-    """Read a YAML scenario, a NAADSM XML scenario or a bundled example.
+    """Read a YAML scenario, a NAADSM XML scenario, an ADSM scenario file or a bundled example.
 
     `population` replaces the one that the file names, and `changes` are as for `Scenario.changed`. `plugins` are
     Python files, modules, classes or rules. `rules` is the NAADSM version, 3 or 4, where the file's is not wanted.
     """
     path, changes = locate(source), changes or {}
+    if is_database(path):
+        from naadsm_des.legacy.adsm.scenario import load_database
+
+        refuse_rules(path, rules)
+        scenario = load_database(path, given_population(path, population, changes)).scenario
+        return as_changed(scenario, path, changes, plugins)
     if not is_xml(path):
         return load_yaml(path, population, changes, plugins, rules)
 
@@ -37,5 +44,5 @@ def load(
 
 
 def is_experiment(path: Path) -> bool:
-    content = None if is_xml(path) else read_yaml(path, [])[0]
+    content = None if is_database(path) or is_xml(path) else read_yaml(path, [])[0]
     return isinstance(content, dict) and not EXPERIMENT_KEYS.isdisjoint(content)

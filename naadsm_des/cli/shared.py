@@ -55,7 +55,7 @@ def add_change_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_scenario_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="a YAML file, a NAADSM XML file or an example's name")
+    parser.add_argument("scenario", metavar="SCENARIO", help="a YAML, NAADSM XML or ADSM file, or an example's name")
     add_change_options(parser)
     add_rules_option(parser)
 

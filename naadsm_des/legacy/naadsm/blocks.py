@@ -1,25 +1,24 @@
 """The model blocks of a scenario XML file, and which production types, zones and contacts each applies to."""
 
 import difflib
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.files.xml_file import Node
+from naadsm_des.legacy.folding import Folding, Pair
 
-Pair = tuple[str, str]
 _NEVER_READ = {  # by the engine either, and harmless
     *("units", "x-units", "y-units", "language", "naadsm-version", "conflict-resolver"),
     *("@version", "@date", "@production-type-id", "@zone-id", "@name"),
 }
 
 
-class Blocks:
+class Blocks(Folding):
     """With `strict`, what looks like a slip is an error. Otherwise it is a warning, as in the original."""
 
     def __init__(self, root: Node, types: Sequence[str], version: int, strict: bool) -> None:
-        self.root, self.types, self.version, self._strict = root, list(types), version, strict
+        super().__init__(types)
+        self.root, self.version, self._strict = root, version, strict
         self.models = root.first("models") or root.fail("it has no <models>, so it is not a NAADSM scenario.")
         self.zones: list[str] = []
         self.warnings: list[str] = []
@@ -93,54 +92,6 @@ class Blocks:
                 yield from self._unread(child)
             elif child.tag not in _NEVER_READ:
                 yield child, "element", suggestion(child.tag, (tag for tag in sorted(node.asked) if tag[0] != "@"))
-
-    # Folding a value for each type or pair into a default and its exceptions
-
-    def by_type(self, values: dict[str, Any], otherwise: Any = None) -> Any:
-        folded = fold({_as_key(type): values.get(type, otherwise) for type in self.types})
-        if isinstance(folded, dict) and list(folded) == ["default"]:
-            inner = folded["default"]  # split by zone or contact, which needs no wrapper unless a type has such a name
-            if set(inner) - {"default"} and not {key.casefold() for key in inner} & {t.casefold() for t in self.types}:
-                return inner
-        return folded
-
-    def by_pair(self, values: dict[Pair, Any], otherwise: Any = None, sparse: bool = False) -> Any:
-        """With `sparse`, the value for a pair that is not given does not matter."""
-        pairs = [(source, target) for source in self.types for target in self.types]
-        values = {pair: values.get(pair, otherwise) for pair in pairs if pair in values or not sparse}
-        if not values:
-            return otherwise
-        default = _commonest(list(values.values()))
-        folded, covered = {"default": default}, dict.fromkeys(values, default)
-        for end, pattern in ((1, "any -> {}"), (0, "{} -> any")):  # a source's rule outranks a recipient's
-            for type in self.types:
-                group = [pair for pair in values if pair[end] == type]
-                shared = [repr(values[pair]) for pair in group]
-                if len(group) > 1 and len(set(shared)) == 1 and any(covered[pair] != values[pair] for pair in group):
-                    folded[pattern.format(_as_key(type))] = values[group[0]]
-                    covered.update({pair: values[pair] for pair in group})
-        for (source, target), value in values.items():
-            if covered[source, target] != value:
-                folded[f"{_as_key(source)} -> {_as_key(target)}"] = value
-        return folded if len(folded) > 1 else default
-
-
-def fold(values: dict[str, Any]) -> Any:
-    default = _commonest(list(values.values()))
-    others = {key: value for key, value in values.items() if value != default}
-    if not others:
-        return {"default": default} if isinstance(default, dict) and "distribution" not in default else default
-    return values if len(others) == len(values) - 1 else {"default": default, **others}
-
-
-def _commonest(values: list[Any]) -> Any:
-    counts = Counter(map(repr, values))
-    return max(values, key=lambda value: counts[repr(value)])
-
-
-def _as_key(name: str) -> str:
-    """Names are matched in any case, which gets round the few words that mean something as keys."""
-    return name.upper() if name in ("default", "any", "distribution") else name
 
 
 def _option(block: Node, attribute: str, options: tuple[str, ...]) -> str:

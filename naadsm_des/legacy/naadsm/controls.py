@@ -4,9 +4,10 @@ import math
 from typing import Any
 
 from naadsm_des.files.xml_file import Node
-from naadsm_des.legacy.naadsm.blocks import Blocks, Pair, fold
+from naadsm_des.legacy.folding import Pair, Processes, column
+from naadsm_des.legacy.naadsm.blocks import Blocks
 from naadsm_des.legacy.naadsm.priorities import Priorities
-from naadsm_des.legacy.naadsm.spread import Processes, by_types, column, detectable_types
+from naadsm_des.legacy.naadsm.spread import detectable_types
 from naadsm_des.legacy.naadsm.values import boolean, chart, distribution, number, probability, rounded, text
 from naadsm_des.space.space import TOLERANCE_KM
 
@@ -40,10 +41,6 @@ def _listed(blocks: Blocks, tags: tuple[str, ...], kinds: tuple[str, ...]) -> di
     return {type: [kind for kind in kinds if (type, kind) in given] for type in blocks.types}
 
 
-def _by_type_and(blocks: Blocks, kinds: tuple[str, ...], values: dict[tuple[str, str], Any], otherwise: Any) -> Any:
-    return blocks.by_type({t: fold({kind: values.get((t, kind), otherwise) for kind in kinds}) for t in blocks.types})
-
-
 def _replace(blocks: Blocks, block: Node, rows: dict[str, dict[str, Any]], row: dict[str, Any]) -> None:
     """For blocks that the original runs side by side."""
     types = blocks.types_of(block)
@@ -71,8 +68,8 @@ def tracing(blocks: Blocks) -> Processes:
     settings = {
         "traces": blocks.by_type(traces),
         "period_days": period,
-        "success_probability": _by_type_and(blocks, CONTACTS, column(rows, "success"), 0),
-        "delay_days": _by_type_and(blocks, CONTACTS, column(rows, "delay"), 0),
+        "success_probability": blocks.by_type_and(CONTACTS, column(rows, "success"), 0),
+        "delay_days": blocks.by_type_and(CONTACTS, column(rows, "delay"), 0),
     }
     if blocks.version == 3:
         pairs = [(source, target) for source in blocks.types for target in blocks.types]
@@ -98,10 +95,10 @@ def exams_and_tests(blocks: Blocks) -> Processes:
         _replace(blocks, block, rows, row | {"delay_days": distribution(block, "delay", 0)})
     exams = {
         "after": blocks.by_type(_listed(blocks, ("trace-exam-model",), TRACES)),
-        "multiplier": _by_type_and(blocks, TRACES, multipliers, next(iter(multipliers.values()), 1)),
+        "multiplier": blocks.by_type_and(TRACES, multipliers, next(iter(multipliers.values()), 1)),
         "test_after": blocks.by_type({t: [kind for kind in TRACES if (t, kind) in tested] for t in blocks.types}),
     }
-    tests = by_types(blocks, rows, sensitivity=None, specificity=1, delay_days=0)
+    tests = blocks.by_types(rows, sensitivity=None, specificity=1, delay_days=0)
     return ({"trace_exams": exams} if multipliers else {}) | ({"diagnostic_tests": tests} if rows else {})
 
 
@@ -178,7 +175,7 @@ def _forward_tracing(blocks: Blocks, priorities: Priorities) -> Processes:
                 blocks.complain(block, f"traces to '{type}' by one kind of contact are merged: the stricter settings.")
             rows[type, kind] = {name: max(value, earlier[name]) for name, value in row.items()}
     otherwise = {"success_probability": None, "period_days": 7, "destroy": False}
-    settings = {name: _by_type_and(blocks, CONTACTS, column(rows, name), value) for name, value in otherwise.items()}
+    settings = {name: blocks.by_type_and(CONTACTS, column(rows, name), value) for name, value in otherwise.items()}
     return {"forward_tracing": settings} if rows else {}
 
 
@@ -216,7 +213,7 @@ def _vaccine(blocks: Blocks) -> Processes:
     for block in blocks.all("vaccine-model"):
         row = {"delay_days": int(number(block, "delay", 0)), "immune_days": distribution(block, "immunity-period", 1)}
         rows = dict.fromkeys(blocks.types_of(block), row) | rows
-    return {"vaccine": by_types(blocks, rows, delay_days=0, immune_days=None)} if rows else {}
+    return {"vaccine": blocks.by_types(rows, delay_days=0, immune_days=None)} if rows else {}
 
 
 def _prophylaxis(blocks: Blocks) -> Processes:
@@ -227,7 +224,7 @@ def _prophylaxis(blocks: Blocks) -> Processes:
         share = distribution(block, "proportion-of-units-vaccinated", 0, high=1)
         interval = max(1, rounded(number(block, "time-between-vaccinations", 365)))
         _replace(blocks, block, rows, {"share_of_units": share, "interval_days": interval})
-    return {"prophylactic_vaccination": by_types(blocks, rows, share_of_units=0, interval_days=365)} if rows else {}
+    return {"prophylactic_vaccination": blocks.by_types(rows, share_of_units=0, interval_days=365)} if rows else {}
 
 
 _DESTRUCTION_COSTS = {
@@ -276,7 +273,7 @@ def costs(blocks: Blocks) -> Processes:
     if not rows:
         return {}
     return {
-        "costs": {**by_types(blocks, rows, **_NO_COSTS), "surveillance_per_animal_day": blocks.by_type(surveillance, 0)}
+        "costs": {**blocks.by_types(rows, **_NO_COSTS), "surveillance_per_animal_day": blocks.by_type(surveillance, 0)}
     }
 
 

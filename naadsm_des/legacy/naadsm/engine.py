@@ -8,9 +8,9 @@ from typing import IO, TextIO
 
 from naadsm_des.core.simulation import collector_paused
 from naadsm_des.legacy.naadsm.history import History
-from naadsm_des.legacy.naadsm.names import cell
 from naadsm_des.legacy.naadsm.tables import TABLES
 from naadsm_des.legacy.naadsm.translation import Translation
+from naadsm_des.legacy.names import cell
 
 
 def write_tables(translation: Translation, seed: int, fixed_value: float | None, out: TextIO) -> None:

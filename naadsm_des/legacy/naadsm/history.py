@@ -1,16 +1,21 @@
 """One run, as NAADSM would count it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
-from naadsm_des.core.events import INITIAL, Detection, Exposure, Focus, Infection, StateChange
-from naadsm_des.legacy.naadsm.names import suffix
+import numpy as np
+
+from naadsm_des.core.events import INITIAL, Exposure, Focus, Infection, StateChange
+from naadsm_des.legacy.events import Events, column, with_futile
 from naadsm_des.legacy.naadsm.translation import Translation
+from naadsm_des.legacy.names import suffix
 from naadsm_des.population.states import INFECTED, State
 from naadsm_des.scenario.scenario import Outbreak
 from naadsm_des.space.outlines import Outline, daily_outlines
+
+T = TypeVar("T")
 
 
 class History:
@@ -19,6 +24,7 @@ class History:
         self.scenario, self.days, self.of = self.outbreak.scenario, self.outbreak.last_day, self.outbreak.of
         self.population = self.scenario.population
         self.version: int = self.scenario.model_version
+        self._shared: dict[Any, Any] = {}
 
     @cached_property
     def types(self) -> list[str]:
@@ -31,27 +37,28 @@ class History:
         return [suffix(name) if name in named else "" for name in self.scenario.zones]
 
     @cached_property
-    def detections(self) -> list[Detection]:
-        return [detection for detection in self.of(Detection) if detection.counted]
+    def exposures(self) -> Events:
+        return Events.of(self.outbreak, Exposure)
 
     @cached_property
-    def infections(self) -> list[Any]:
-        """Version 3 also counts an adequate contact onto a vaccinated or destroyed unit, which changes nothing."""
-        if self.version == 4:
-            return self.of(Infection)
-        changes: defaultdict[int, list[StateChange]] = defaultdict(list)
-        for change in self.of(StateChange):
-            changes[change.unit].append(change)
-        futile: dict[tuple[int, int], Exposure] = {}
-        for exposure in self.of(Exposure):
-            if exposure.adequate and exposure.contact:
-                states = [change.state for change in changes[exposure.unit] if change.day <= exposure.day]
-                if states and states[-1] in (State.VACCINE_IMMUNE, State.DESTROYED):
-                    futile.setdefault((exposure.day, exposure.unit), exposure)
-        return sorted([*self.of(Infection), *futile.values()], key=lambda event: event.day)
+    def is_contact(self) -> np.ndarray:
+        return column(self.outbreak, Exposure, "contact", object).astype(bool)
 
-    def exposure_day(self, infection: Any) -> int:
-        return infection.day - (self.version == 4 and infection.cause != INITIAL)
+    @cached_property
+    def is_adequate(self) -> np.ndarray:
+        return column(self.outbreak, Exposure, "adequate", bool)
+
+    @cached_property
+    def infections(self) -> Events:
+        if self.version == 4:
+            return Events.of(self.outbreak, Infection)
+        return with_futile(self.outbreak, self.exposures[self.is_adequate & self.is_contact])
+
+    def shared(self, make: Callable[..., T], *arguments: str) -> T:
+        """Figures that several variables draw on, worked out once."""
+        if (make, arguments) not in self._shared:
+            self._shared[make, arguments] = make(self.outbreak, *arguments)
+        return self._shared[make, arguments]
 
     def daily_states(self) -> Iterator[tuple[list[StateChange], dict[int, tuple[State, float | None, float | None]]]]:
         """Each day's changes, and its infected units with their state and both prevalences."""
@@ -62,7 +69,7 @@ class History:
             changes[change.day].append(change)
         beginning = defaultdict(list)
         for infection in self.of(Infection):
-            beginning[self.exposure_day(infection) + (infection.cause != INITIAL)].append(infection)
+            beginning[infection.day + (self.version == 3 and infection.cause != INITIAL)].append(infection)
         for day in range(1, self.days + 1):
             courses.update({infection.unit: (day, infection.course) for infection in beginning[day]})
             for change in changes[day]:

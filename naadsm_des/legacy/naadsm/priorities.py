@@ -4,7 +4,8 @@ from itertools import combinations
 from typing import Any
 
 from naadsm_des.files.xml_file import Node
-from naadsm_des.legacy.naadsm.blocks import Blocks, Pair
+from naadsm_des.legacy.folding import Pair
+from naadsm_des.legacy.naadsm.blocks import Blocks
 from naadsm_des.legacy.naadsm.values import number, rounded
 
 _USUAL = ["reason", "production type", "time waiting"]

@@ -5,10 +5,10 @@ import re
 from naadsm_des.errors import suggestion
 from naadsm_des.files.xml_file import Node
 from naadsm_des.legacy.naadsm.blocks import Blocks
-from naadsm_des.legacy.naadsm.names import CAUSES, suffix
 from naadsm_des.legacy.naadsm.translation import Requests, Variable
 from naadsm_des.legacy.naadsm.values import boolean, number, rounded, text
 from naadsm_des.legacy.naadsm.variables import VARIABLES
+from naadsm_des.legacy.names import CAUSES, suffix
 
 WRITERS = {
     "full-table-writer": "full",

@@ -4,27 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 from naadsm_des.files.xml_file import Node
-from naadsm_des.legacy.naadsm.blocks import Blocks, Pair
+from naadsm_des.legacy.folding import Pair, Processes
+from naadsm_des.legacy.naadsm.blocks import Blocks
 from naadsm_des.legacy.naadsm.values import boolean, chart, distribution, number, probability
+from naadsm_des.legacy.values import sector
 from naadsm_des.parameters.charts import Chart
 
-Processes = dict[str, dict[str, Any]]
 _STATE_COUNTS = ("latent", "subclinical", "clinical", "naturally-immune", "vaccine-immune")
-
-
-def column(rows: dict[Any, dict[str, Any]], name: str) -> dict[Any, Any]:
-    return {key: row[name] for key, row in rows.items() if name in row}
-
-
-def by_types(blocks: Blocks, rows: dict[str, dict[str, Any]], **otherwise: Any) -> dict[str, Any]:
-    """Parameters from a row of values per production type; `otherwise` is for types without a row."""
-    return {name: blocks.by_type(column(rows, name), value) for name, value in otherwise.items()}
-
-
-def _by_pairs(blocks: Blocks, rows: dict[Pair, dict[str, Any]], switch: str, off: Any) -> dict[str, Any]:
-    """The parameter `switch` turns off the pairs without a row, so their other parameters do not matter."""
-    names = dict.fromkeys(name for row in rows.values() for name in row)
-    return {name: blocks.by_pair(column(rows, name), off if name == switch else None, name != switch) for name in names}
 
 
 def _since_detection(blocks: Blocks, node: Node, *tags: str, high: float | None = None) -> Any:
@@ -50,7 +36,7 @@ def disease(blocks: Blocks) -> Processes:
         for type in blocks.types_of(block):
             rows[type] = rows.get(type, course) | charts  # the first block's periods, the last one's charts
     periods = {"latent_days": None, "subclinical_days": 0, "clinical_days": None, "immune_days": None}
-    return {"disease": by_types(blocks, rows, **periods, mortality=0, prevalence=None, shedding_prevalence=None)}
+    return {"disease": blocks.by_types(rows, **periods, mortality=0, prevalence=None, shedding_prevalence=None)}
 
 
 def initial_cases(blocks: Blocks, marks: str | None) -> Processes:
@@ -75,7 +61,7 @@ def contact(blocks: Blocks) -> Processes:
             in_zones[kind].setdefault(source, {}).update(dict.fromkeys(zones, row["movement_control"]))
     return {
         f"{kind}_contact": {
-            **_by_pairs(blocks, rows[kind], "rate_per_day", 0),
+            **blocks.by_pairs(rows[kind], "rate_per_day", 0),
             "zone_movement_control": blocks.by_type(in_zones[kind]),
         }
         for kind in rows
@@ -107,15 +93,14 @@ def _contact_row(blocks: Blocks, block: Node, kind: str, in_zone: bool) -> dict[
 
 
 def _sector(block: Node) -> list[float]:
-    start, end = (number(block, f"wind-direction-{edge}", low=-1e6) for edge in ("start", "end"))
-    return [start % 360, end if end == 360 else end % 360]
+    return sector(*(number(block, f"wind-direction-{edge}", low=-1e6) for edge in ("start", "end")))
 
 
 def _kernel(blocks: Blocks, tag: str, name: str, read: Callable[[Node], dict[str, Any]]) -> Processes:
     rows: dict[Pair, dict[str, Any]] = {}
     for block in blocks.all(tag):
         rows.update(dict.fromkeys(blocks.pairs_of(block), read(block)))
-    return {name: _by_pairs(blocks, rows, "probability", None)} if rows else {}
+    return {name: blocks.by_pairs(rows, "probability", None)} if rows else {}
 
 
 def over_distance(blocks: Blocks) -> Processes:
@@ -178,7 +163,7 @@ def detection(blocks: Blocks) -> Processes:
                 multipliers.setdefault(type, {}).update(dict.fromkeys(zones, multiplier))
     if not rows:
         return {}
-    charts = by_types(blocks, rows, notice_signs=0, notice_deaths=0, report_signs=1, report_deaths=None)
+    charts = blocks.by_types(rows, notice_signs=0, notice_deaths=0, report_signs=1, report_deaths=None)
     return {"clinical_detection": {**charts, "zone_multiplier": blocks.by_type(multipliers, 1)}}
 
 

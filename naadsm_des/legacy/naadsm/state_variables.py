@@ -2,33 +2,24 @@
 
 from typing import Any
 
-import numpy as np
-
+from naadsm_des.legacy import counts
 from naadsm_des.legacy.naadsm.history import History
-from naadsm_des.legacy.naadsm.names import STATES
+from naadsm_des.legacy.names import STATES
 
 
 def _in_each_state(run: History, name: str, broken_down: bool) -> dict[str, Any]:
-    population, animals = run.population, name == "tsdA"
-    whole = np.zeros((len(run.types), len(STATES)), np.int64)
-    whole[:, 0] = population.animals_by_type if animals else population.units_by_type
-    days = []
-    for changes, infected in run.daily_states():
-        for change in changes:
-            type, weight = population.type.item(change.unit), population.size.item(change.unit) if animals else 1
-            whole[type, change.previous] -= weight
-            whole[type, change.state] += weight
-        today = whole.copy()
-        for unit, condition in infected.items() if animals else ():
-            today[population.type[unit], condition[0]] -= population.size[unit]
+    table, population = run.shared(counts.states)["UA".index(name[-1])].copy(), run.population
+    for day, (_, infected) in enumerate(run.daily_states() if name == "tsdA" and run.version == 4 else ()):
+        for unit, condition in infected.items():
+            table[condition[0], 1 + population.type[unit], day] -= population.size[unit]
             for state, count in run.animals(unit, *condition).items():
-                today[population.type[unit], state] += count
-        days.append(today)
-    counts, states = np.array(days), list(enumerate(STATES[: 7 if run.version == 3 else 8]))
-    columns = {name + label: counts[:, :, state].sum(axis=1).tolist() for state, label in states}
-    for type, type_name in enumerate(run.types if broken_down else ()):
-        columns |= {name + type_name + label: counts[:, type, state].tolist() for state, label in states}
-    return columns
+                table[state, 1 + population.type[unit], day] += count
+    table[:, 0] = table[:, 1:].sum(axis=1)
+    return {
+        name + type_name + label: table[state, type]
+        for type, type_name in enumerate(["", *run.types] if broken_down else [""])
+        for state, label in enumerate(STATES[: 7 if run.version == 3 else 8])
+    }
 
 
 def _average_prevalence(run: History, name: str, _: bool) -> dict[str, Any]:

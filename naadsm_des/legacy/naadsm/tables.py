@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from naadsm_des.core.events import NO_UNIT, Destruction, Detection, Exposure, Vaccination
+from naadsm_des.core.events import NO_UNIT, Destruction, Detection, Vaccination
+from naadsm_des.legacy.events import Events
 from naadsm_des.legacy.naadsm.history import History
-from naadsm_des.legacy.naadsm.names import CAUSES, cell
 from naadsm_des.legacy.naadsm.variables import VARIABLES
+from naadsm_des.legacy.names import CAUSES, cell
 from naadsm_des.population.states import State
 
 Rows = tuple[list[str], Iterable[str]]  # without the Run column
@@ -19,6 +20,7 @@ def _full(run: History) -> Rows:
     columns: dict[str, Iterable[str]] = {"Day": map(str, range(1, run.days + 1))}
     for name, request in run.translation.requests.variables.items():
         for heading, values in VARIABLES[name](run, name, request.broken_down).items():
+            values = values.tolist() if isinstance(values, np.ndarray) else values
             columns[heading] = map(cell, values) if request.daily else [""] * (run.days - 1) + [cell(values[-1])]
     return list(columns), map(",".join, zip(*columns.values(), strict=True))
 
@@ -57,12 +59,13 @@ def _in_day_order(rows: list[list[Any]]) -> Iterable[str]:
 
 
 def _exposures(run: History) -> Rows:
-    def row(event: Any, kind: str, with_cause: bool = True) -> list[Any]:
-        cause, source = (CAUSES[event.cause], event.source) if with_cause else (None, NO_UNIT)
-        return [event.day, kind, cause, *_describe(run, source), *_describe(run, event.unit)]
+    def rows(events: Events, kind: str, with_cause: bool = True) -> list[list[Any]]:
+        return [
+            [day, kind, cause * with_cause, *_describe(run, source if with_cause else NO_UNIT), *_describe(run, unit)]
+            for day, cause, source, unit in events.rows()
+        ]
 
-    exposures = [row(exposure, "Exposure") for exposure in run.of(Exposure)]
-    infections = [row(infection, "Infection", with_cause=run.version == 3) for infection in run.infections]
+    exposures, infections = rows(run.exposures, "Exposure"), rows(run.infections, "Infection", run.version == 3)
     place = ["Production type", "Lat", "Lon"]
     header = ["Day", "Type", "Reason", "Source ID", *place, "Recipient ID", *place]
     return header, _in_day_order(exposures + infections if run.version == 3 else infections + exposures)

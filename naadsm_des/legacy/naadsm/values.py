@@ -5,9 +5,10 @@ from typing import Any
 
 from naadsm_des.errors import suggestion
 from naadsm_des.files.xml_file import Node
+from naadsm_des.legacy.values import fault_in, tidy_chart
 from naadsm_des.parameters.charts import Chart
 from naadsm_des.parameters.distributions import Distribution
-from naadsm_des.scenario.binding import Binder, SettingsError, Slot
+from naadsm_des.scenario.binding import Slot
 
 REQUIRED: Any = object()
 _BOOLEANS = dict.fromkeys(("1", "t", "y", "true", "yes"), True) | dict.fromkeys(("0", "f", "n", "false", "no"), False)
@@ -98,8 +99,7 @@ def chart(parent: Node, *tags: str, default: Any = REQUIRED, high: float | None 
             node.fail("its values must come in x, y pairs.")
         points = [flat[start : start + 2] for start in range(0, len(flat), 2)]
     _validate(node, Chart, points, Slot((), 0, high))
-    level = len({y for _, y in points}) == 1 and (len(points) == 1 or points[0][1] != 0)
-    return points[0][1] if level else points  # where a chart ends at zero matters to the stop rule
+    return tidy_chart(points)
 
 
 def distribution(parent: Node, tag: str, default: Any = REQUIRED, high: float | None = None) -> Any:
@@ -147,7 +147,5 @@ def _columns(node: Node, nested: tuple[str, ...], flat: tuple[str, ...]) -> list
 
 
 def _validate(node: Node, kind: type, settings: Any, slot: Slot) -> None:
-    try:
-        Binder().value(kind, settings, slot)
-    except SettingsError as error:
-        node.fail(error.problems[0][1])
+    if fault := fault_in(kind, settings, slot):
+        node.fail(fault)

@@ -1,125 +1,105 @@
 """The variables of NAADSM's full table. Each gives its columns, with a value for every day of a run."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from functools import partial
-from itertools import accumulate
 from typing import Any
 
-from naadsm_des.core.events import (
-    INITIAL,
-    Cost,
-    Destruction,
-    Exam,
-    Exposure,
-    LabResult,
-    LabSample,
-    Trace,
-    Vaccination,
-)
-from naadsm_des.legacy.naadsm import queue_variables, state_variables, zone_variables
-from naadsm_des.legacy.naadsm.history import History
-from naadsm_des.legacy.naadsm.names import CAUSES
+import numpy as np
 
-Columns = dict[str, Sequence[Any]]
+from naadsm_des.core.events import Destruction, Exam, LabSample, Vaccination
+from naadsm_des.legacy import counts, queues
+from naadsm_des.legacy.events import Events, detections, traces
+from naadsm_des.legacy.naadsm import state_variables, zone_variables
+from naadsm_des.legacy.naadsm.history import History
+
+Columns = dict[str, Any]
 Maker = Callable[[History, str, bool], Columns]  # takes the variable's name and whether it is broken down
 
-
-def _groups(run: History, events: Iterable[Any], causes: list[str], broken_down: bool) -> dict[str, list[Any]]:
-    """Events under each column suffix that they count towards. Initial ones count only under their own cause."""
-    groups: dict[str, list[Any]] = {"": [event for event in events if event.cause != INITIAL]}
-    if broken_down:
-        groups |= {suffix: [] for suffix in (*causes, *run.types, *(c + t for c in causes for t in run.types))}
-        for event in events:
-            cause = CAUSES[event.contact if isinstance(event, Trace) else event.cause]
-            type = run.types[run.population.type.item(event.unit)]
-            if cause in causes:
-                groups[cause].append(event)
-                groups[cause + type].append(event)
-            if event.cause != INITIAL:
-                groups[type].append(event)
-    return groups
-
-
-def _daily(run: History, events: list[Any], animals: bool = False, cumulative: bool = False) -> list[int]:
-    counts, size = [0] * (run.days + 1), run.population.size.item
-    for event in events:
-        counts[event.day] += size(event.unit) if animals else 1
-    counts[1] += counts[0]  # day 0 has no row
-    return list(accumulate(counts[1:])) if cumulative else counts[1:]
-
-
-def _reasons(run: History, queue: str) -> list[str]:
-    return ["Ini", *run.translation.causes[queue]]
-
-
-_SOURCES: dict[str, tuple[Callable[[History], list[Any]], Callable[[History], list[str]]]] = {
-    "exp": (
-        lambda run: [e for e in run.of(Exposure) if e.contact or run.version == 3],
-        lambda run: run.translation.causes["spread"],
-    ),
-    "inf": (
-        lambda run: run.infections,
-        lambda run: ["Ini", *run.translation.causes["spread"]] if run.version == 3 else [],
-    ),
-    "det": (lambda run: run.detections, lambda run: run.translation.causes["detection"]),
-    "tr": (lambda run: [trace for trace in run.of(Trace) if trace.success], lambda _: ["Dir", "Ind"]),
-    "trp": (lambda run: run.of(Trace), lambda _: ["Dir", "Ind"]),
-    "exm": (lambda run: run.of(Exam), lambda run: run.translation.causes["exam"]),
-    "tst": (lambda run: run.of(LabSample), lambda run: run.translation.causes["exam"]),
-    "des": (lambda run: run.of(Destruction), partial(_reasons, queue="destruction")),
-    "vac": (lambda run: run.of(Vaccination), partial(_reasons, queue="vaccination")),
+_EVENTS: dict[str, Callable[[History], Events]] = {
+    "exp": lambda run: run.exposures[run.is_contact | (run.version == 3)],
+    "inf": lambda run: run.infections,
+    "det": lambda run: run.shared(detections),
+    "tr": lambda run: run.shared(traces)[0],
+    "trp": lambda run: run.shared(traces)[1],
+    "exm": lambda run: Events.of(run.outbreak, Exam),
+    "tst": lambda run: Events.of(run.outbreak, LabSample),
+    "des": lambda run: Events.of(run.outbreak, Destruction),
+    "vac": lambda run: Events.of(run.outbreak, Vaccination),
 }
+
+
+def _causes(run: History, source: str) -> list[str]:
+    possible = run.translation.causes
+    return {
+        "exp": possible["spread"],
+        "inf": ["Ini", *possible["spread"]] if run.version == 3 else [],
+        "det": possible["detection"],
+        **dict.fromkeys(("tr", "trp"), ["Dir", "Ind"]),
+        **dict.fromkeys(("exm", "tst"), possible["exam"]),
+        "des": ["Ini", *possible["destruction"]],
+        "vac": ["Ini", *possible["vaccination"]],
+    }[source]
+
+
+def _counted(run: History, source: str, causes: list[str]) -> np.ndarray:
+    return counts.by_cause(run.outbreak, _EVENTS[source](run), causes)
+
+
+def _by_suffix(run: History, table: np.ndarray, causes: list[str], broken_down: bool) -> Columns:
+    """From a table by cause and type: the total, then each cause, each type, and each of both."""
+    if not broken_down:
+        return {"": table[0, 0]}
+    by_cause, by_type = list(enumerate(causes, 1)), list(enumerate(run.types, 1))
+    return {
+        "": table[0, 0],
+        **{cause: table[c, 0] for c, cause in by_cause},
+        **{type: table[0, t] for t, type in by_type},
+        **{cause + type: table[c, t] for c, cause in by_cause for t, type in by_type},
+    }
 
 
 def _counts(source: str, run: History, name: str, broken_down: bool) -> Columns:
     stem, tail = (name[:-1], "p") if source == "trp" else (name, "")
-    events, causes = _SOURCES[source][0](run), _SOURCES[source][1](run)
-    groups = _groups(run, events, causes, broken_down)
+    causes = _causes(run, source)
+    table = _counted(run, source, causes)["UA".index(stem[-1])]
+    columns = _by_suffix(run, counts.cumulative(table) if stem[-2] == "c" else counts.new(table), causes, broken_down)
     if name == "infnU" and run.version == 4:
-        initial = _groups(run, [event for event in events if event.cause == INITIAL], ["Ini"], True)
-        groups |= {key: initial[key] for key in ["Ini", *("Ini" + type for type in run.types if broken_down)]}
-    animals, cumulative = stem[-1] == "A", stem[-2] == "c"
-    return {f"{stem}{key or 'All'}{tail}": _daily(run, group, animals, cumulative) for key, group in groups.items()}
+        initial = _by_suffix(run, counts.new(_counted(run, source, ["Ini"])[0, 1:]), [], broken_down)
+        columns |= {"Ini" + type: values for type, values in initial.items()}
+    return {f"{stem}{key or 'All'}{tail}": values for key, values in columns.items()}
 
 
 def _adequate(run: History, name: str, _: bool) -> Columns:
-    with_initial = name == "adqcU" and run.version == 4
-    events = [event for event in run.of(Exposure) if event.adequate and (event.day or with_initial)]
-    return {f"{name}All": _daily(run, events, cumulative=name == "adqcU")}
+    ordinary, initial = counts.by_cause(run.outbreak, run.exposures[run.is_adequate], ["Ini"])[0, :, 0]
+    if name == "adqnU":
+        return {"adqnUAll": counts.new(ordinary)}
+    return {"adqcUAll": counts.cumulative(ordinary + initial * (run.version == 4))}
 
 
 def _test_results(run: History, name: str, broken_down: bool) -> Columns:
-    events = [e for e in run.of(LabResult) if (e.correct, e.positive) == ("True" in name, "Pos" in name)]
-    return {
-        name + key: _daily(run, group, cumulative=True) for key, group in _groups(run, events, [], broken_down).items()
-    }
+    table = counts.cumulative(run.shared(counts.test_results)[[counts.TEST_RESULTS.index(name[5:])]])
+    return {name + key: values for key, values in _by_suffix(run, table, [], broken_down).items()}
 
 
 def _day_of(source: str, run: History, name: str, broken_down: bool) -> Columns:
-    events, causes = _SOURCES[source][0](run), _SOURCES[source][1](run)
-    columns: Columns = {}
-    for key, group in _groups(run, events, [cause for cause in causes if cause != "Ini"], broken_down).items():
-        days: list[int | None] = [None] * run.days
-        for day in sorted({event.day for event in (group if name.startswith("last") else group[:1])}):
-            days[max(day - 1, 0) :] = [day] * (run.days - max(day - 1, 0))
-        columns[name + key] = days
-    return columns
+    causes = [cause for cause in _causes(run, source) if cause != "Ini"]
+    table = (counts.last_day if name.startswith("last") else counts.first_day)(_counted(run, source, causes)[0])
+    return {name + key: values for key, values in _by_suffix(run, table, causes, broken_down).items()}
 
 
 def _occurred(source: str, run: History, name: str, _: bool) -> Columns:
-    return {name: [int(day is not None) for day in _day_of(source, run, name, False)[name]]}
+    return {name: counts.occurred(_counted(run, source, []))}
 
 
 def _infected_at_first_detection(run: History, name: str, _: bool) -> Columns:
-    first = run.detections[0].day if run.detections else run.days + 1
-    totals = _counts("inf", run, f"infc{name[8]}", False)[f"infc{name[8]}All"]
-    return {f"{name}All": [None if day < first else totals[first - 1] for day in range(1, run.days + 1)]}
+    both = counts.at_first_detection(_counted(run, "inf", []), _counted(run, "det", []))
+    return {f"{name}All": [None if np.isnan(count) else int(count) for count in both["UA".index(name[8])]]}
 
 
 def _ratio(run: History, name: str, _: bool) -> Columns:
-    period, by_day, values, ratio = run.translation.requests.ratio_days, [0] * (run.days + 1), [], None
-    for infection in run.infections:
-        by_day[run.exposure_day(infection)] += 1
+    period, values, ratio = run.translation.requests.ratio_days, [], None
+    ordinary, initial = _counted(run, "inf", ["Ini"])[0, :, 0]
+    by_day = (initial + (np.append(ordinary[1:], 0) if run.version == 4 else ordinary)).tolist()  # of exposure
     for day in range(1, run.days + 1):
         # Version 4 learns of today's infections only tomorrow.
         unknown = by_day[day] if run.version == 4 else 0
@@ -129,34 +109,11 @@ def _ratio(run: History, name: str, _: bool) -> Columns:
     return {name: values}
 
 
-_DESTRUCTION_COSTS = {
-    "destrAppraisal": "appraisal",
-    "destrEuthanasia": "euthanasia",
-    "destrIndemnification": "indemnity",
-    "destrDisposal": "disposal",
-    "destrCleaning": "cleaning",
-}
-_COSTS = {
-    **{name: (kind,) for name, kind in _DESTRUCTION_COSTS.items()},
-    "destrSubtotal": tuple(_DESTRUCTION_COSTS.values()),
-    "vaccSetup": ("vaccination_setup",),
-    "vaccVaccination": ("vaccine",),
-    "vaccSubtotal": ("vaccination_setup", "vaccine"),
-    "costSurveillance": ("surveillance",),
-    "costsTotal": None,
-}
-
-
-def _costs(run: History, name: str, _: bool) -> Columns:
-    amounts, kinds = [0.0] * (run.days + 1), _COSTS[name]
-    for cost in run.of(Cost):
-        if kinds is None or cost.cause in kinds:
-            amounts[cost.day] += cost.amount
-    return {name: list(accumulate(amounts))[1:]}
-
-
-def _outbreak_duration(run: History, name: str, _: bool) -> Columns:
-    return {name: [None] * (run.days - 1) + [run.days - 1 if run.outbreak.ending == "outbreak_end" else None]}
+def _queue(run: History, name: str, broken_down: bool) -> Columns:
+    values = run.shared(queues.queue, queues.TEAMS[name[:3]])[name[4:]]
+    if values.ndim == 1:
+        return {name: values}
+    return {name + (key or "All"): each for key, each in _by_suffix(run, values[None], [], broken_down).items()}
 
 
 def _disease_duration(run: History, name: str, _: bool) -> Columns:
@@ -172,14 +129,14 @@ def _version(run: History, name: str, _: bool) -> Columns:
 
 
 VARIABLES: dict[str, Maker] = {
-    "outbreakDuration": _outbreak_duration,
+    "outbreakDuration": lambda run, name, _: {name: counts.outbreak_duration(run.outbreak)},
     "diseaseDuration": _disease_duration,
     "clock-time": lambda run, name, _: {name: [run.seconds] * run.days},
     "version": _version,
     **state_variables.VARIABLES,
     **{
         (f"tr{when}{what}p" if source == "trp" else f"{source}{when}{what}"): partial(_counts, source)
-        for source in _SOURCES
+        for source in _EVENTS
         for when in ("c" if source == "tst" else "nc")
         for what in "UA"
     },
@@ -196,7 +153,7 @@ VARIABLES: dict[str, Maker] = {
     "detOccurred": partial(_occurred, "det"),
     "destrOccurred": partial(_occurred, "des"),
     "vaccOccurred": partial(_occurred, "vac"),
-    **queue_variables.VARIABLES,
+    **{f"{team}w{ending}": _queue for team in queues.TEAMS for ending in queues.ENDINGS},
     **zone_variables.VARIABLES,
-    **dict.fromkeys(_COSTS, _costs),
+    **dict.fromkeys(counts.COSTS, lambda run, name, _: {name: run.shared(counts.costs)[name]}),
 }

@@ -6,26 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from naadsm_des.legacy import zones
+from naadsm_des.legacy.counts import on_last_day, peaks
 from naadsm_des.legacy.naadsm.history import History
-from naadsm_des.legacy.naadsm.queue_variables import peaks
-from naadsm_des.tables.occupancy import zone_occupancy
 
 
 def _each_zone(values: Callable[[History, str, int], list[Any]]) -> Callable[[History, str, bool], dict[str, Any]]:
     return lambda run, name, _: {name + suffix: values(run, name, zone) for zone, suffix in enumerate(run.zones[:-1])}
 
 
-def _size(run: History, name: str, zone: int) -> list[Any]:
-    def daily(level: int, measure: str) -> np.ndarray:
-        return np.array([sum(getattr(area, measure) for area in day.areas) for day in run.outlines[level]], float)
-
-    if "Area" in name:
-        values = (daily(zone, "area") - (daily(zone - 1, "area") if zone else 0)).tolist()
-    else:
-        values = daily(zone, "length").tolist()
+def _size(run: History, name: str, zone: int) -> Any:
+    values = run.shared(zones.sizes)["zoneArea" if "Area" in name else "zonePerimeter"][zone]
     if name.startswith("max"):
-        return peaks(values, day_instead=name.endswith("Day"))
-    return [None] * (run.days - 1) + values[-1:] if name.startswith("final") else values
+        return peaks(values)[name.endswith("Day")]
+    return on_last_day(run.outbreak, values[-1]) if name.startswith("final") else values
 
 
 def _shape(run: History, _: str, zone: int) -> list[str]:
@@ -45,14 +39,11 @@ def _pieces(run: History, name: str, zone: int) -> list[int]:
 
 
 def _occupants(run: History, name: str, broken_down: bool) -> dict[str, Any]:
-    units, standing_units, standing_animals = zone_occupancy(run.outbreak)
-    counts = units if name == "unitsInZone" else (standing_units if name[0] == "u" else standing_animals).cumsum(axis=0)
-    columns = {}
-    for zone, zone_name in enumerate(run.zones):
-        columns[name + zone_name] = counts[:, zone].sum(axis=1).tolist()
-        for type, type_name in enumerate(run.types if broken_down else ()):
-            columns[name + zone_name + type_name] = counts[:, zone, type].tolist()
-    return columns
+    return {
+        name + zone_name + type_name: run.shared(zones.occupants)[name][zone, type]
+        for zone, zone_name in enumerate(run.zones)
+        for type, type_name in enumerate(["", *run.types] if broken_down else [""])
+    }
 
 
 _SIZES = ("zone{}", "maxZone{}", "maxZone{}Day", "finalZone{}")
@@ -62,5 +53,5 @@ VARIABLES = {
     **dict.fromkeys(
         ("num-separate-areas", "numFragments", "numHolesFilled", "cumulativeNumHolesFilled"), _each_zone(_pieces)
     ),
-    **dict.fromkeys(("unitsInZone", "unitDaysInZone", "animalDaysInZone"), _occupants),
+    **dict.fromkeys(zones.OCCUPANTS, _occupants),
 }

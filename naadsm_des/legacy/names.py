@@ -1,4 +1,4 @@
-"""NAADSM's words for our routes, means, reasons and states, and its way of writing values."""
+"""NAADSM's and ADSM's words for our routes, means, reasons and states, and their way of writing values."""
 
 from typing import Any
 
@@ -24,6 +24,8 @@ CAUSES = {
     "detected": "Det",
     "dead": "DetDead",
     "ring": "Ring",
+    "suppressive_circle": "Ring",
+    "protective_ring": "Ring",
     "prophylactic": "Prph",
 }
 STATES = ("Susc", "Lat", "Subc", "Clin", "NImm", "VImm", "Dest", "Dead")
@@ -38,7 +40,7 @@ def cell(value: Any) -> str:
     if value.__class__ is int:
         return str(value)
     if isinstance(value, float):
-        return f"{value:g}"
+        return "" if value != value else f"{value:g}"
     if value is None:
         return ""
     text = str(value)

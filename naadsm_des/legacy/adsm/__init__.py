@@ -1,0 +1,1 @@
+"""ADSM's scenario files in, and its tables out."""
