@@ -19,10 +19,10 @@ class CampaignQueue:
     def __init__(self, sim: Sim, team: Team, priority: Sequence[QueueOrder]) -> None:
         self.sim, self.team, self.priority, self.rota = sim, team, priority, Rota()
 
-    def add(self, jobs: list[Job]) -> None:
-        self.team.add(jobs)
-        for job in jobs:
-            self.rota.join(job.unit, job.cause == SUPPRESSIVE)
+    def add(self, by_unit: list[list[Job]]) -> None:
+        self._put(by_unit)
+        for jobs in by_unit:
+            self.rota.join(jobs[0].unit, any(job.cause == SUPPRESSIVE for job in jobs))
 
     def cancel(self, units: Iterable[int], why: str) -> None:
         """All the requests for these units."""
@@ -33,13 +33,14 @@ class CampaignQueue:
 
     def drop_requests(self, before: int, why: str) -> None:
         counts = {unit: sum(job.since < before for job in jobs) for unit, jobs in self.team.jobs.items()}
-        self._put_back(self._take({unit: count for unit, count in counts.items() if count}, why))
+        self._put(self._take({unit: count for unit, count in counts.items() if count}, why))
 
     def work(self, capacity: int, is_due: Callable[[int], bool]) -> Generator[Any, Any, list[Job]]:
         """Each unit whose turn comes uses up its oldest request. Returns the jobs that were done."""
-        works = capacity > 0 and len(self.rota.places) > 0
+        if not (capacity and self.rota.places):
+            return (yield self.team.work(capacity))
         chosen, too_soon = list[Job](), list[int]()
-        for place in self.rota.in_turn(self.ranked) if works else ():
+        for place in self.rota.in_turn(self.ranked):
             if place.is_in_hole:
                 self.cancel([place.unit], "in the hole of a ring")
             elif not is_due(place.unit):
@@ -52,9 +53,8 @@ class CampaignQueue:
         later += self._take({job.unit: 1 for job in chosen}, "replaced")
         self.team.add(chosen)
         done = yield self.team.work(capacity)
-        self._put_back(later)
-        if works:
-            self.rota.expire()
+        self._put(later)
+        self.rota.expire()
         return done
 
     def ranked(self, places: list[Place]) -> list[Place]:
@@ -87,7 +87,7 @@ class CampaignQueue:
                 self.cancel([unit], why)
         return others
 
-    def _put_back(self, by_unit: list[list[Job]]) -> None:
+    def _put(self, by_unit: list[list[Job]]) -> None:
         for jobs in zip_longest(*by_unit):
             self.team.add([job for job in jobs if job])
 

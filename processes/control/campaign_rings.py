@@ -3,25 +3,30 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from attrs import define, field
 
 from naadsm_des import TOLERANCE_KM
 
+Band = tuple[float, float]  # inner and outer radius
+
 
 @define(eq=False)
 class Ring:
-    """The bands round one detection, each as its inner and outer radius: a `circle` from 0, and a `protective` one."""
+    """The bands round one detection: a `circle` from 0, and a `protective` one."""
 
-    circle: tuple[float, float] | None
-    protective: tuple[float, float] | None
+    circle: Band | None
+    protective: Band | None
     members: dict[int, "Place"] = field(factory=dict)  # the waiting units that have no nearer centre
     expired: bool = False
 
+    @property
+    def edge_km(self) -> float:
+        return max(band[1] for band in (self.circle, self.protective) if band) + TOLERANCE_KM
 
-def in_band(km: Any, inner: Any, outer: Any) -> Any:
-    return (inner - TOLERANCE_KM <= km) & (km <= outer + TOLERANCE_KM)
+
+def in_band(km: float, inner: float, outer: float) -> bool:
+    return inner - TOLERANCE_KM <= km <= outer + TOLERANCE_KM
 
 
 @define(eq=False)
@@ -72,10 +77,10 @@ class Rota:
         self._reaching: defaultdict[int, list[tuple[Ring, float]]] = defaultdict(list)
         self._joined = 0
 
-    def activate(self, ring: Ring, units: list[int], distances: list[float]) -> None:
-        """`units` are all those within its outermost edge."""
+    def activate(self, ring: Ring, distances: dict[int, float]) -> None:
+        """`distances` are those of all units within its outermost edge."""
         self.rings.append(ring)
-        for unit, km in zip(units, distances, strict=True):
+        for unit, km in distances.items():
             self._reaching[unit].append((ring, km))
             if unit in self.places:
                 self.places[unit].meet(ring, km)

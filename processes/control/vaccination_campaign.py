@@ -2,11 +2,9 @@ from collections.abc import Iterator
 from operator import attrgetter
 from typing import Literal
 
-import numpy as np
 from attrs import frozen
 
 from naadsm_des import (
-    TOLERANCE_KM,
     ByPair,
     ByType,
     Chart,
@@ -25,12 +23,10 @@ from naadsm_des import (
 )
 
 from .campaign_queue import PROTECTIVE, SUPPRESSIVE, CampaignQueue
-from .campaign_rings import Ring, in_band
+from .campaign_rings import Band, Ring, in_band
 from .checks import check_triggers
 from .programme import daily_capacities, found_dead_today
 from .schedule import holds
-
-_NOWHERE = (np.inf, -np.inf)
 
 
 @frozen
@@ -78,7 +74,7 @@ class VaccinationCampaign(Process):
         if any(ring[0] > ring[1] for ring in self.protective_ring_km.values() if ring):
             raise InputError("protective_ring_km is [inner, outer], so the first must not exceed the second")
         check_triggers(scenario, *self.start_when, *self.stop_when, *self.restart_when)
-        if not any(map(any, (self.shape(type, scenario.population.types) for type in self.min_days_between))):
+        if all(km is None for km in (*self.suppressive_radius_km.values(), *self.protective_ring_km.values())):
             yield "no pair has a suppressive_radius_km or a protective_ring_km"
         if not self.start_when:
             yield "it never starts, as start_when is empty"
@@ -99,16 +95,19 @@ class VaccinationCampaign(Process):
             campaign.take_requests()
             campaign.start_or_stop()
 
-    def bands(self, centre_type: int, types: tuple[str, ...]) -> np.ndarray:
-        """Inner and outer radii: the circle's and the ring's, for each type of neighbour."""
-        pairs = [(centre_type, type) for type in range(len(types))]
-        circles = [_NOWHERE if (km := self.suppressive_radius_km[pair]) is None else (0, km) for pair in pairs]
-        return np.array([circles, [self.protective_ring_km[pair] or _NOWHERE for pair in pairs]], float)
+    def reason(self, pair: tuple[int, int], km: float) -> str | None:
+        """Why a neighbour at this distance is to be vaccinated, if it is."""
+        circle, ring = self.suppressive_radius_km[pair], self.protective_ring_km[pair]
+        if circle is not None and in_band(km, 0, circle):
+            return SUPPRESSIVE
+        return PROTECTIVE if ring and in_band(km, *ring) else None
 
-    def shape(self, centre_type: int, types: tuple[str, ...]) -> list[tuple[float, float] | None]:
-        """The one circle and the one ring that span those of all types."""
-        spans = [(float(band[:, 0].min()), float(band[:, 1].max())) for band in self.bands(centre_type, types)]
-        return [None if span == _NOWHERE else span for span in spans]
+    def shape(self, centre_type: int) -> tuple[Band | None, Band | None]:
+        """The one circle and the one ring that span those for all types of neighbour."""
+        circles = [km for (type, _), km in self.suppressive_radius_km.items() if type == centre_type and km is not None]
+        rings = [ring for (type, _), ring in self.protective_ring_km.items() if type == centre_type and ring]
+        circle = (0, max(circles)) if circles else None
+        return circle, (min(inner for inner, _ in rings), max(outer for _, outer in rings)) if rings else None
 
 
 class _Campaign:
@@ -146,32 +145,36 @@ class _Campaign:
     def take_requests(self) -> None:
         sim = self.sim
         self.refuse(sim.today(Destruction, "unit"), "destroyed")
-        if centres := list(dict.fromkeys(sim.today(Detection, "unit"))):
-            self.detected_on = self.detected_on or sim.day
-            self.refuse(found_dead_today(sim), "found dead")
-            self.refuse(
-                [unit for unit in centres if not self.rules.vaccinates_detected[sim.units.type[unit]]], "detected"
-            )
-            asked: dict[int, str] = {}
-            for centre in sim.random("rings").pick(centres, len(centres)):
-                self.draw_ring(centre, asked)
-
-    def draw_ring(self, centre: int, asked: dict[int, str]) -> None:
-        """A unit gets one request a day, or two if a circle follows a ring. A ring that makes none is not active."""
-        sim, rules, type = self.sim, self.rules, int(self.sim.units.type[centre])
-        bands, shape = sim.once(lambda: (rules.bands(type, sim.units.types), rules.shape(type, sim.units.types)))
-        if not any(shape):
+        if not (centres := list(dict.fromkeys(sim.today(Detection, "unit")))):
             return
-        near = np.append(centre, sim.units.within(max(band[1] for band in shape if band) + TOLERANCE_KM, centre))
-        km, radii = sim.units.distance(centre, near), bands[:, sim.units.type[near]]
-        in_circle, in_ring = in_band(km, radii[..., 0], radii[..., 1]) & sim.units.alive(near)
-        reasons = {unit: PROTECTIVE for unit in near[in_ring].tolist() if unit not in asked}
-        reasons |= {unit: SUPPRESSIVE for unit in near[in_circle].tolist() if asked.get(unit) != SUPPRESSIVE}
-        if units := sorted(reasons.keys() - self.refused):
-            asked |= reasons
-            self.queue.rota.activate(Ring(shape[0], shape[1]), near.tolist(), km.tolist())
-            by_lot = sim.random("joining").pick(units, len(units), centre)
-            self.queue.add([Job(unit, centre, sim.day, cause=reasons[unit]) for unit in by_lot])
+        self.detected_on = self.detected_on or sim.day
+        self.refuse(found_dead_today(sim), "found dead")
+        self.refuse([unit for unit in centres if not self.rules.vaccinates_detected[sim.units.type[unit]]], "detected")
+        requests: dict[int, list[Job]] = {}
+        for centre in self.by_lot(centres, "rings"):
+            self.draw_ring(centre, requests)
+        self.queue.add([requests[unit] for unit in self.by_lot(sorted(requests), "joining")])
+
+    def by_lot(self, units: list[int], purpose: str) -> list[int]:
+        return self.sim.random(purpose).pick(units, len(units)) if units[1:] else units
+
+    def draw_ring(self, centre: int, requests: dict[int, list[Job]]) -> None:
+        """A unit gets one request a day, or two if a circle follows a ring. A ring that makes none is not active."""
+        sim, type = self.sim, int(self.sim.units.type[centre])
+        ring = Ring(*sim.once(lambda: self.rules.shape(type)))
+        if not (ring.circle or ring.protective):
+            return
+        near = sim.units.within(ring.edge_km, centre)
+        distances = {centre: 0.0, **dict(zip(near.tolist(), sim.units.distance(centre, near).tolist(), strict=True))}
+        is_active = False
+        for unit, km in distances.items():
+            reason = self.rules.reason((type, sim.units.type[unit]), km)
+            is_new = unit not in requests or (requests[unit][-1].cause, reason) == (PROTECTIVE, SUPPRESSIVE)
+            if reason and is_new and unit not in self.refused and sim.units.alive(unit):
+                requests.setdefault(unit, []).append(Job(unit, centre, sim.day, cause=reason))
+                is_active = True
+        if is_active:
+            self.queue.rota.activate(ring, distances)
 
     def start_or_stop(self) -> None:
         sim, rules = self.sim, self.rules

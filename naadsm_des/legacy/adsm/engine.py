@@ -33,6 +33,6 @@ def print_tables(runs: Iterable[Daily], out: TextIO) -> None:
             if shared := [name for name, count in Counter(headings).items() if count > 1]:
                 raise InputError(f"two columns would be called {shared[0]}. Rename that production type or zone.")
             out.write(",".join(map(cell, headings)) + "\n")
-        out.write("".join(tables.lines(daily)))
+        out.write(tables.lines(daily))
     if daily and daily.translation.outputs.per_unit:
         out.writelines(tables.unit_lines(daily))
