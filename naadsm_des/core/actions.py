@@ -156,6 +156,10 @@ class Actions:
         if not self.env.day:  # before any programme looks
             self._run.later(1, partial(self._request, kind, list(units), reason, source))
             return
+        if not (isinstance(reason, SEVERAL) or isinstance(source, SEVERAL)):
+            prompt, distinct = NO_UNIT if source is None else self._unit(source), list(dict.fromkeys(units))
+            self._log.add(kind(NO_UNIT, distinct, prompt, self._log.step, self.name), self._cause(reason))
+            return
         rows = zip(self._causes(reason, len(units)), self._sources(source, len(units)), units, strict=True)
         for (cause, prompt), stretch in groupby(rows, itemgetter(0, 1)):
             distinct = list(dict.fromkeys(map(itemgetter(2), stretch)))

@@ -8,13 +8,12 @@ import math
 
 import numpy as np
 
-from naadsm_des.space.compiling import compiled
+from naadsm_des.space.compiling import NUMBERS, WHOLES, compiled
 
 _PER_DAY, _PER_KEY, _PER_ASK = np.array([0xD1342543DE82EF95, 0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)
 _MIX_1, _MIX_2 = np.array([0xBF58476D1CE4E5B9, 0x94D049BB133111EB], np.uint64)  # SplitMix64's multipliers
 _BY_30, _BY_27, _BY_11, _BY_32 = np.array([30, 27, 11, 32], np.uint64)
 DAY, COUNT, START = 0, 1, 2
-FULL = -1.0
 STREAM = "i8[:, ::1], i8, i8"  # the types of asks, a stream's seed, and the day
 
 
@@ -35,14 +34,14 @@ def _row(asks: np.ndarray, day: int, start: np.int64) -> int:
 
 @compiled(f"f8({STREAM}, i8)")
 def uniform(asks: np.ndarray, seed: int, day: int, key: int) -> float:
-    """A key's next number today, or FULL if the table must grow first."""
+    """A key's next number today. A BufferError asks for a larger table."""
     start = _mix(np.uint64(seed) + np.uint64(day) * _PER_DAY) + np.uint64(key) * _PER_KEY
     row = _row(asks, day, np.int64(start))
     if asks[row, DAY] != day + 1:
         if asks[-1, DAY] != day + 1:
             asks[-1, DAY], asks[-1, COUNT] = day + 1, 0
         if asks[-1, COUNT] >= len(asks) // 2:
-            return FULL
+            raise BufferError
         asks[-1, COUNT] += 1
         asks[row, DAY], asks[row, COUNT], asks[row, START] = day + 1, 0, np.int64(start)
     asks[row, COUNT] += 1
@@ -58,8 +57,16 @@ def move(asks: np.ndarray, larger: np.ndarray) -> None:
                 larger[new, column] = asks[old, column]
 
 
-@compiled(f"({STREAM}, i8[::1])")
+@compiled()
+def need_room(asks: np.ndarray, day: int, keys: int) -> None:
+    """So that a batch of draws is made whole or not at all."""
+    if keys + (asks[-1, COUNT] if asks[-1, DAY] == day + 1 else 0) >= len(asks) // 2:
+        raise BufferError
+
+
+@compiled(f"({STREAM}, {WHOLES})")
 def uniform_each(asks: np.ndarray, seed: int, day: int, keys: np.ndarray) -> np.ndarray:
+    need_room(asks, day, len(keys))
     values = np.empty(len(keys))
     for at in range(len(keys)):
         values[at] = uniform(asks, seed, day, keys[at])
@@ -72,7 +79,7 @@ def spun_off(draw: float, unit: int) -> float:
     return float(_mix(np.uint64(draw * 2.0**53) + np.uint64(unit) * _PER_KEY) >> _BY_11) * 2.0**-53
 
 
-@compiled("(f8, i8[::1])")
+@compiled(f"(f8, {WHOLES})")
 def spun_off_each(draw: float, units: np.ndarray) -> np.ndarray:
     values = np.empty(len(units))
     for at in range(len(units)):
@@ -93,8 +100,9 @@ def poisson_quantile(left: float, mean: float) -> int:
     return count
 
 
-@compiled(f"({STREAM}, i8[::1], f8[::1])")
+@compiled(f"({STREAM}, {WHOLES}, {NUMBERS})")
 def poisson_each(asks: np.ndarray, seed: int, day: int, keys: np.ndarray, means: np.ndarray) -> np.ndarray:
+    need_room(asks, day, len(keys))
     counts = np.empty(len(keys), np.int64)
     for at in range(len(keys)):
         mean, parts, counts[at] = means[at], 1, 0
@@ -107,7 +115,7 @@ def poisson_each(asks: np.ndarray, seed: int, day: int, keys: np.ndarray, means:
     return counts
 
 
-@compiled("i8(f8, i8, f8)")
+@compiled()
 def binomial_quantile(left: float, trials: int, probability: float) -> int:
     if trials < 0 or not 0 <= probability <= 1:
         raise ValueError("a binomial draw needs 0 or more trials, and a probability from 0 to 1")
@@ -128,9 +136,27 @@ def binomial_quantile(left: float, trials: int, probability: float) -> int:
     return trials - count if flipped else count
 
 
-@compiled("(f8[::1], i8[::1], f8[::1])")
+@compiled(f"(f8[::1], {WHOLES}, {NUMBERS})")
 def binomial_quantiles(shares: np.ndarray, trials: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
     counts = np.empty(len(shares), np.int64)
     for at in range(len(shares)):
         counts[at] = binomial_quantile(shares[at], trials[at], probabilities[at])
     return counts
+
+
+@compiled("(f8[::1], f8[:, ::1])")
+def categories(shares: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """For each row of weights, the position in which that share of their sum falls."""
+    positions = np.empty(len(shares), np.int64)
+    for row in range(len(shares)):
+        total = 0.0
+        for weight in weights[row]:
+            total += weight
+        if not total > 0:
+            raise ValueError("a category can be drawn only if a weight is above 0")
+        point, end = shares[row] * total, 0.0
+        for position in range(weights.shape[1]):
+            if weights[row, position] > 0 and end <= point:
+                positions[row] = position
+            end += weights[row, position]
+    return positions

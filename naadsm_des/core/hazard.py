@@ -12,14 +12,13 @@ import numpy as np
 
 from naadsm_des.core import draws
 from naadsm_des.space import cells, index
-from naadsm_des.space.compiling import compiled
+from naadsm_des.space.compiling import NUMBERS, WHOLES, ZERO, compiled
 
 NO_ROW = -1  # a type of source that reaches nobody
-KM, LEAST_FALLOFF, BOUND = 0, 1, 2
-_SOURCES = f"{draws.STREAM}, i8[::1], f8[::1]"
+SOURCE, UNIT, KM, LEAST_FALLOFF, BOUND, FIELDS = range(6)
 
 
-@compiled(f"({_SOURCES}, i8[::1], i8[::1], f8[::1])")
+@compiled(f"({draws.STREAM}, {WHOLES}, {NUMBERS}, i8[::1], i8[::1], f8[::1])")
 def first_points(
     asks: np.ndarray,
     seed: int,
@@ -31,6 +30,7 @@ def first_points(
     lengths: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The sources whose first point may lie on their line, with their strengths and those points."""
+    draws.need_room(asks, day, len(sources))
     kept, their_strengths, points = np.empty(len(sources), np.int64), np.empty(len(sources)), np.empty(len(sources))
     count = 0
     for at in range(len(sources)):
@@ -45,19 +45,35 @@ def first_points(
 
 
 @compiled()
-def _first_above(ends: np.ndarray, value: float, high: int) -> int:
-    low = 0
-    while low < high:
-        middle = (low + high) // 2
-        if ends[middle] > value:
-            high = middle
-        else:
-            low = middle + 1
-    return low
+def _lay_out(
+    hazards: np.ndarray,
+    weights: np.ndarray,
+    units: np.ndarray,
+    source: int,
+    limit: float,
+    length: float,
+    ends: np.ndarray,
+) -> bool:
+    """Add a near cell's units to a line. Returns whether any were left off, as their hazard would swamp the sum."""
+    left_off = False
+    for slot in range(len(units)):
+        hazard = weights[slot] * hazards[slot] if weights[slot] != 0 and units[slot] != source else 0.0
+        left_off |= hazard > limit
+        length += hazard if hazard <= limit else 0.0
+        ends[slot] = length
+    return left_off
+
+
+@compiled()
+def _marked(marks: np.ndarray, count: int, source: int, unit: int, km: float, least: float, bound: float) -> np.ndarray:
+    marks, at = index.with_room(marks, (count + 1) * FIELDS), count * FIELDS
+    marks[at + SOURCE], marks[at + UNIT], marks[at + KM] = source, unit, km
+    marks[at + LEAST_FALLOFF], marks[at + BOUND] = least, bound
+    return marks
 
 
 @compiled(
-    f"({_SOURCES}, f8[::1], i8[::1], i8[::1], f8[::1], f8[:, ::1], f8[:, ::1], i8[:, ::1],"
+    f"({draws.STREAM}, i8[::1], f8[::1], f8[::1], i8[::1], i8[::1], f8[::1], f8[:, ::1], f8[:, ::1], i8[:, ::1],"
     " f8[:, :, ::1], f8[:, :, ::1], f8[:, ::1], f8[::1], f8[::1], f8[::1], f8[::1])"
 )
 def walk(
@@ -80,37 +96,41 @@ def walk(
     km: np.ndarray,
     falloffs: np.ndarray,
     bounds: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+) -> np.ndarray:
     """Follow each source's line from its first point. `km` is from `Cells.distances`, and has `falloffs` and `bounds`.
 
-    Returns sources, the units marked, and for each its KM, the LEAST_FALLOFF with which it is kept, and its BOUND.
+    Returns for each mark its SOURCE, UNIT and KM, the LEAST_FALLOFF with which it is kept, and the BOUND on that.
     """
     cell_count, per_cell = members.shape
     near_from = len(sources) * cell_count
-    ends, near = np.empty(len(km) - near_from + cell_count), np.empty(len(km) - near_from, np.int64)
-    found_by, found, tests, count = np.empty(8, np.int64), np.empty(8, np.int64), np.empty(24), 0
+    ends, near_cells = np.empty(len(km) - near_from + cell_count), np.empty(cell_count, np.int64)
+    marks, count = np.empty(10 * FIELDS), ZERO
     for number in range(len(sources)):
         source, strength, point = sources[number], strengths[number], points[number]
-        row, first_cell, first_found = row_of_type[types[source]], number * cell_count, count
+        row, first_cell = row_of_type[types[source]], number * cell_count
 
         # The line: the units of near cells, then the other cells.
-        length, near_count, draw = 0.0, 0, -1.0
+        near = 0
         for cell in range(cell_count):
-            if km[first_cell + cell] > boxes[cells.NEAR_KM, cell]:
-                continue
-            for slot in range(per_cell):
-                unit, weight = members[cell, slot], weights[row, cell, slot]
-                hazard = weight * falloffs[near_from + near_count] if weight != 0 and unit != source else 0.0
-                if hazard > overwhelming[row]:  # it would swamp the others in the sum, so it gets a draw of its own
-                    draw = draws.uniform(asks, seed, day, source) if draw < 0 else draw
-                    found = index.with_room(found, count + 1)
-                    found[count] = unit
-                    count += draws.spun_off(draw, unit) < -math.expm1(-strength * hazard)
-                else:
-                    length += hazard
-                ends[near_count], near[near_count] = length, unit
-                near_count += 1
-        near_from += near_count
+            if km[first_cell + cell] <= boxes[cells.NEAR_KM, cell]:
+                near_cells[near] = cell
+                near += 1
+        length, draw = 0.0, -1.0
+        for at in range(near):
+            cell, at_units = near_cells[at], falloffs[near_from : near_from + per_cell]
+            limit, line = overwhelming[row], ends[at * per_cell : (at + 1) * per_cell]
+            if _lay_out(at_units, weights[row, cell], members[cell], source, limit, length, line):
+                draw = draws.uniform(asks, seed, day, source) if draw < 0 else draw
+                for slot in range(per_cell):
+                    unit, hazard = members[cell, slot], weights[row, cell, slot] * at_units[slot]
+                    if (
+                        unit != source
+                        and hazard > limit
+                        and draws.spun_off(draw, unit) < -math.expm1(-strength * hazard)
+                    ):
+                        marks, count = _marked(marks, count, source, unit, 1.0, -1.0, math.inf), count + 1
+            length, near_from = line[-1], near_from + per_cell
+        near_count = near * per_cell
         for cell in range(cell_count):
             if km[first_cell + cell] > boxes[cells.NEAR_KM, cell]:
                 length += bounds[first_cell + cell] * cell_weights[row, cell]
@@ -119,34 +139,24 @@ def walk(
             lengths[source] = length
 
         # The points on it. Near units are kept whatever their falloff.
-        while True:
-            slot = _first_above(ends, point, near_count + cell_count)
+        while point < length:
+            slot = index.first_above(ends, point, ZERO, near_count + cell_count)
             if slot < near_count:
-                found = index.with_room(found, count + 1)
-                found[count] = near[slot]
-                count += 1
+                unit = members[near_cells[slot // per_cell], slot % per_cell]
+                marks, count = _marked(marks, count, source, unit, 1.0, -1.0, math.inf), count + 1
             else:
-                found_by, tests = index.with_room(found_by, count), index.with_room(tests, 3 * count)
-                for at in range(first_found, count):
-                    found_by[at], tests[3 * at], tests[3 * at + 1], tests[3 * at + 2] = source, 1.0, -1.0, math.inf
-                first_found = count
-                if slot == near_count + cell_count:
-                    break
                 cell = slot - near_count
                 bound, in_cell = bounds[first_cell + cell], weight_ends[row, cell]
-                member = _first_above(in_cell, (point - (ends[slot - 1] if slot else 0.0)) / bound, per_cell)
-                while member < per_cell:
+                into_cell = (point - (ends[slot - 1] if slot else 0.0)) / bound
+                while into_cell < in_cell[-1]:
+                    member = index.first_above(in_cell, into_cell, ZERO, per_cell)
                     unit, exposure = members[cell, member], strength * weights[row, cell, member]
                     chance = draws.uniform(asks, seed, day, source) * -math.expm1(-exposure * bound)
                     across = (places[unit, 0] - places[source, 0]) * places[source, 2]
-                    up = places[unit, 1] - places[source, 1]
-                    found_by, found = index.with_room(found_by, count + 1), index.with_room(found, count + 1)
-                    tests = index.with_room(tests, 3 * count + 3)
-                    found_by[count], found[count] = source, unit
-                    tests[3 * count + KM], tests[3 * count + BOUND] = math.sqrt(across * across + up * up), bound
-                    tests[3 * count + LEAST_FALLOFF] = -math.log1p(-chance) / exposure
-                    first_found = count = count + 1
+                    distance = math.sqrt(across * across + (places[unit, 1] - places[source, 1]) ** 2)
+                    least = -math.log1p(-chance) / exposure
+                    marks, count = _marked(marks, count, source, unit, distance, least, bound), count + 1
                     onwards = -math.log(1 - draws.uniform(asks, seed, day, source)) / (strength * bound)
-                    member = _first_above(in_cell, in_cell[member] + onwards, per_cell)
+                    into_cell = in_cell[member] + onwards
             point = ends[slot] - math.log(1 - draws.uniform(asks, seed, day, source)) / strength
-    return found_by[:count], found[:count], tests[: 3 * count]
+    return marks[: count * FIELDS]

@@ -87,9 +87,8 @@ class Kernel:
         return np.full(len(units), source), units
 
     def _by_lines(self, sim: Sim, sources: np.ndarray, strengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        stream = sim.random._stream(len(sources))
-        sources, strengths, points = hazard.first_points(
-            *stream, sources, strengths, self._space.groups, self._row_of_type, self._lengths
+        sources, strengths, points = sim.random._through(
+            hazard.first_points, sources, strengths, self._space.groups, self._row_of_type, self._lengths
         )
         if not len(sources):
             return _NOBODY, _NOBODY
@@ -98,11 +97,11 @@ class Kernel:
         with np.errstate(all="ignore"):
             for first in range(0, len(sources), step):
                 some = slice(first, first + step)
-                parts.append(self._walk(stream, sources[some], strengths[some], points[some]))
+                parts.append(self._walk(sim, sources[some], strengths[some], points[some]))
         return _joined(parts)
 
     def _walk(
-        self, stream: tuple[Any, int, int], sources: np.ndarray, strengths: np.ndarray, points: np.ndarray
+        self, sim: Sim, sources: np.ndarray, strengths: np.ndarray, points: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         space = self._space
         km = space.cells.distances(sources)
@@ -111,16 +110,17 @@ class Kernel:
         places = space.places, space.cells.boxes, space.cells.units
         weights = self._by_cell, self._ends, self._cell_weights, self._overwhelming
         bounds = self._bound(km) if self._bound else falloffs
-        sources, units, tests = hazard.walk(
-            *stream, sources, strengths, points, *lines, *places, *weights, km, falloffs, bounds
+        marks = sim.random._through(
+            hazard.walk, sources, strengths, points, *lines, *places, *weights, km, falloffs, bounds
         )
-        if not len(units):
+        if not len(marks):
             return _NOBODY, _NOBODY
-        falloffs = self._at(tests[hazard.KM :: 3])
-        if np.count_nonzero(falloffs * (1 - 1e-6) > tests[hazard.BOUND :: 3]):
+        marks = marks.reshape(-1, hazard.FIELDS)
+        falloffs = self._at(marks[:, hazard.KM])
+        if np.count_nonzero(falloffs * (1 - 1e-6) > marks[:, hazard.BOUND]):
             raise ValueError("a kernel's falloff rises over a very short distance. Give it as a Chart")
-        kept = falloffs > tests[hazard.LEAST_FALLOFF :: 3]
-        return sources[kept], units[kept]
+        pairs = marks[falloffs > marks[:, hazard.LEAST_FALLOFF], : hazard.KM].astype(np.int64)
+        return pairs[:, hazard.SOURCE], pairs[:, hazard.UNIT]
 
 
 def _highest_beyond(chart: Chart, km: np.ndarray) -> np.ndarray:

@@ -17,7 +17,7 @@ class Ledger:
     def __init__(self, model: Model, clock: Clock, log: Log) -> None:
         population, count = model.population, len(model.population)
         self.state = np.zeros(count, np.int8)
-        self.quarantined, self.detected, self.detected_dead = np.zeros((3, count), bool)
+        self.quarantined, self.detected, self.detected_dead, self.destroyed = np.zeros((4, count), bool)
         self.last_detection_day: dict[int, int] = {}
         self.first_detection_days: list[list[int]] = [[] for _ in population.types]
         self.entered_state: dict[int, int] = {}

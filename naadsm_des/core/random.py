@@ -4,11 +4,10 @@ A draw is a pure function of seed, run, process, purpose, day, key, and how ofte
 So nothing depends on what other processes or other units drew, and strategies share an outbreak until they differ.
 """
 
-from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from hashlib import blake2b
-from itertools import accumulate
+from itertools import repeat
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,7 +20,9 @@ from naadsm_des.parameters.distributions import SLICES, Distribution
 T = TypeVar("T")
 
 SEVERAL = (np.ndarray, list)
+_WHOLE = np.dtype(np.int64)
 _LONGEST_DAYS = 10**9
+_FEW = 5  # so many draws are quicker in turn than through arrays
 
 
 def _digest(text: str) -> int:
@@ -50,16 +51,22 @@ def _as_key(key: Any) -> int:
 def as_units(units: Any) -> np.ndarray:
     """As compiled functions take them."""
     if units.__class__ is not np.ndarray:
-        units = np.array(sorted(units) if isinstance(units, set | frozenset) else units)
-    if units.dtype.char == "?":
+        units = np.array(sorted(units) if isinstance(units, (set, frozenset)) else units)  # noqa: UP038
+    if units.dtype is _WHOLE:
+        return units
+    if units.dtype == bool:
         raise TypeError("units are positions, not a mask: convert it with numpy.flatnonzero")
-    return np.array(units, np.int64)
+    return units.astype(np.int64)
 
 
 def one_each(values: Any, count: int, kind: type = float) -> np.ndarray:
     """From one value for all, or one each."""
-    values = np.array(values, kind)
-    return values if values.shape == (count,) else np.full(count, values)
+    values = np.asarray(values, kind)
+    if values.ndim == 0:
+        return values.repeat(count)
+    if values.shape != (count,):
+        raise ValueError(f"there are {values.size} values for {count} units: give one for all, or one for each")
+    return values
 
 
 class Asks:
@@ -72,12 +79,10 @@ class Asks:
     def keys_today(self) -> int:
         return self.table.item(-1, draws.COUNT)
 
-    def with_room(self, keys: int) -> np.ndarray:
-        while 2 * (self.table.item(-1, draws.COUNT) + keys) >= len(self.table):
-            larger = np.zeros((4 * len(self.table) - 3, 3), np.int64)
-            draws.move(self.table, larger)
-            self.table = larger
-        return self.table
+    def grow(self) -> None:
+        larger = np.zeros((4 * len(self.table) - 3, 3), np.int64)
+        draws.move(self.table, larger)
+        self.table = larger
 
 
 class Random:
@@ -99,18 +104,24 @@ class Random:
             self._purposes[purpose] = Random(self._clock, f"{self._name}/{purpose}", self._redraw_negatives, self._asks)
         return self._purposes[purpose]
 
-    def _stream(self, keys: int) -> tuple[np.ndarray, int, int]:
-        """What a compiled function needs to draw for so many keys."""
-        return self._asks.with_room(keys), self._seed, self._clock.day
+    def _through(self, function: Callable[..., T], *arguments: Any) -> T:
+        """Call a compiled function that draws from this stream."""
+        while True:
+            try:
+                return function(self._asks.table, self._seed, self._clock.day, *arguments)
+            except BufferError:
+                self._asks.grow()
 
     def uniform(self, key: Any = 0) -> Any:
         """A number in [0, 1). Asking again with the same key gives a fresh one."""
         if key.__class__ is not int or key.bit_length() > 63:
             if isinstance(key, SEVERAL):
-                return draws.uniform_each(*self._stream(len(key)), as_units(key))
+                return self._through(draws.uniform_each, as_units(key))
             key = _as_key(key)
-        value = draws.uniform(self._asks.table, self._seed, self._clock.day, key)
-        return value if value >= 0.0 else draws.uniform(*self._stream(1), key)
+        try:
+            return draws.uniform(self._asks.table, self._seed, self._clock.day, key)
+        except BufferError:
+            return self._through(draws.uniform, key)
 
     def uniforms(self, units: ArrayLike, key: Any = 0) -> np.ndarray:
         """One number in [0, 1) for each of the distinct `units`, whichever others are among them."""
@@ -133,7 +144,7 @@ class Random:
     def choose(self, options: Sequence[T], weights: Sequence[float] | None = None, key: Any = 0) -> T:
         """One of a few options, in proportion to `weights`."""
         if isinstance(key, SEVERAL):
-            return _in_turn(lambda one: self.choose(options, weights, one), key)  # type: ignore[return-value]
+            return np.array([self.choose(options, weights, one) for one in as_units(key).tolist()])  # type: ignore[return-value]
         if len(options) == 1:
             return options[0]
         weights = [1] * len(options) if weights is None else weights
@@ -144,13 +155,28 @@ class Random:
                 chosen = option
         return chosen
 
+    def choose_per_key(self, weights: ArrayLike, key: ArrayLike) -> np.ndarray:
+        """A mask that keeps one of each stretch of equal keys, as `choose` would."""
+        keys = as_units(key)
+        if len(set(keys.tolist())) == len(keys):
+            return np.ones(len(keys), bool)
+        is_first = np.concatenate(([True], keys[1:] != keys[:-1]))
+        weights, firsts, stretch = one_each(weights, len(keys)), is_first.nonzero()[0], is_first.cumsum() - 1
+        totals = weights.cumsum()
+        totals -= (totals - weights)[firsts][stretch]
+        takes_over = is_first.copy()
+        takes_over[~is_first] = self.uniform(keys[~is_first]) * totals[~is_first] < weights[~is_first]
+        positions = np.arange(len(keys))
+        return positions == np.maximum.reduceat(positions * takes_over, firsts)[stretch]
+
     def category(self, weights: Any, key: Any = 0) -> Any:
-        """A position in `weights`, in proportion to them."""
-        ends = list(accumulate(weights.tolist() if isinstance(weights, np.ndarray) else weights))
-        if not ends[-1] > 0:
-            raise ValueError("a category can be drawn only if a weight is above 0")
-        point = self.uniform(key) * ends[-1]
-        return bisect_right(ends, point) if isinstance(point, float) else np.searchsorted(ends, point, "right")
+        """A position in `weights`, in proportion to them. For several keys there may be a row of weights each."""
+        if not isinstance(key, SEVERAL):
+            return draws.categories(np.array([self.uniform(key)]), np.array([weights], float)).item()
+        weights = np.array(weights, float, order="C")
+        if weights.shape[:-1] != (len(key),):
+            weights = np.broadcast_to(weights, (len(key), weights.shape[-1])).copy()
+        return draws.categories(self.uniform(key), weights)
 
     def poisson(self, mean: Any, key: Any = 0) -> Any:
         if isinstance(key, SEVERAL):
@@ -160,38 +186,67 @@ class Random:
         return draws.poisson_quantile(self.uniform(key), float(mean))
 
     def _poisson_each(self, means: np.ndarray, keys: np.ndarray) -> np.ndarray:
-        return draws.poisson_each(*self._stream(len(keys)), keys, means)
+        return self._through(draws.poisson_each, keys, means)
 
     def binomial(self, trials: Any, probability: Any, key: Any = 0) -> Any:
         """How many of the `trials` succeed."""
         if not isinstance(trials, int) and np.any(np.mod(trials, 1)):
             raise ValueError(f"trials are whole numbers, not {trials!r:.60}")
+        shares = np.array(self.uniform(key), ndmin=1)
+        count = len(shares)
+        successes = draws.binomial_quantiles(shares, one_each(trials, count, np.int64), one_each(probability, count))
+        return successes if isinstance(key, SEVERAL) else successes.item()
+
+    def sample(self, distribution: Any, key: Any = 0) -> Any:
+        """Several keys may have a distribution each, as in `amount` and `days`. None gives 0, without a draw."""
         if isinstance(key, SEVERAL):
-            count = len(key)
-            trials, probability = one_each(trials, count, np.int64), one_each(probability, count)
-            return draws.binomial_quantiles(self.uniform(key), trials, probability)
-        return draws.binomial_quantile(self.uniform(key), int(trials), float(probability))
+            return self._samples(self.sample, distribution, key, -np.inf)
+        return float(distribution.quantile(self.uniform(key)))
 
-    def sample(self, distribution: Distribution, key: Any = 0) -> Any:
-        draw = self.uniform(key)
-        return float(distribution.quantile(draw)) if isinstance(draw, float) else distribution.quantile(draw)
-
-    def amount(self, distribution: Distribution, key: Any = 0) -> Any:
+    def amount(self, distribution: Any, key: Any = 0) -> Any:
         """A sample that is not negative, such as a distance."""
-        if key.__class__ is not int and isinstance(key, SEVERAL):
-            if distribution.support[0] >= 0:
-                return self.sample(distribution, key)
-            return _in_turn(lambda one: self.amount(distribution, one), key, float)
+        if isinstance(key, SEVERAL):
+            return self._samples(self.amount, distribution, key, 0.0)
         value = self.sample(distribution, key)
-        return value if value >= 0 else self._instead_of_negative(distribution, 0.0, key)
+        return value if value >= 0.0 else self._instead_of_negative(distribution, 0.0, key)
 
-    def days(self, distribution: Distribution, key: Any = 0) -> Any:
+    def days(self, distribution: Any, key: Any = 0) -> Any:
         """A sample rounded to whole days, not negative."""
-        if key.__class__ is not int and isinstance(key, SEVERAL):
-            return _in_turn(lambda one: self.days(distribution, one), key, np.int64)
+        if isinstance(key, SEVERAL):
+            return self._samples(self.days, distribution, key, -0.5)
         draw = self.uniform(key)
         days = distribution.days_by_slice[int(draw * SLICES)]
         return days if days >= 0 else self._rounded(distribution, float(distribution.quantile(draw)), key)
+
+    def _samples(self, one: Callable[[Any, int], float], distributions: Any, keys: Any, least: float) -> np.ndarray:
+        """What `one` would give for each key in turn. It draws again below `least`, and rounds if that is -0.5."""
+        kind, shared = np.int64 if least == -0.5 else float, not isinstance(distributions, SEVERAL)
+        if shared and distributions is None:
+            return np.zeros(len(keys), kind)
+        distinct = [distributions]
+        in_turn = len(keys) <= _FEW or self.is_fixed
+        if not in_turn:
+            keys = as_units(keys)
+            distinct = distinct if shared else list({id(each): each for each in distributions if each}.values())
+            # A second draw for a key must come before that key's next turn.
+            in_turn = any(each.may_be_negative for each in distinct) and len(set(keys.tolist())) < len(keys)
+        if in_turn:
+            keys = keys if keys.__class__ is list else as_units(keys).tolist()
+            if shared:
+                return np.fromiter(map(one, repeat(distributions), keys), kind, len(keys))
+            return np.array(
+                [one(each, key) if each else 0 for each, key in zip(distributions, keys, strict=True)], kind
+            )
+        if shared:
+            values = distributions.values(self.uniform(keys), rounded=kind is not float)
+        else:
+            ids, values = np.fromiter(map(id, distributions), np.uint64, len(keys)), np.zeros(len(keys))
+            values[ids != id(None)] = self.uniform(keys[ids != id(None)])
+            for each in distinct:
+                values[ids == id(each)] = each.values(values[ids == id(each)], rounded=kind is not float)
+        for at in (values <= least if least else values < 0).nonzero()[0].tolist():
+            values[at] = self._instead_of_negative(distributions if shared else distributions[at], least, int(keys[at]))
+        return values if kind is float else np.minimum(values + 0.5, _LONGEST_DAYS).astype(kind)
 
     def days_each(self, distribution: Distribution, units: Sequence[int], key: Any = 0) -> list[int]:
         """`days` for many distinct units from one draw, as for `uniforms`."""
@@ -242,21 +297,16 @@ class FixedRandom(Random):
     def _poisson_each(self, means: np.ndarray, keys: np.ndarray) -> np.ndarray:
         return np.array([self.poisson(mean) for mean in means.tolist()], np.int64)
 
-    def sample(self, distribution: Distribution, key: Any = 0) -> Any:
-        value = distribution.fixed_value(self._value)
-        return np.full(len(key), value) if isinstance(key, SEVERAL) else value
+    def sample(self, distribution: Any, key: Any = 0) -> Any:
+        return super().sample(distribution, key) if isinstance(key, SEVERAL) else distribution.fixed_value(self._value)
 
-    def days(self, distribution: Distribution, key: Any = 0) -> Any:
-        days = self._rounded(distribution, self.sample(distribution), 0)
-        return np.full(len(key), days) if isinstance(key, SEVERAL) else days
+    def days(self, distribution: Any, key: Any = 0) -> Any:
+        if isinstance(key, SEVERAL):
+            return super().days(distribution, key)
+        return self._rounded(distribution, self.sample(distribution), key)
 
     def days_each(self, distribution: Distribution, units: Sequence[int], key: Any = 0) -> list[int]:
         return [self.days(distribution)] * len(units)
-
-
-def _in_turn(draw: Callable[[int], Any], keys: Any, kind: Any = None) -> np.ndarray:
-    """For draws that use a varying number of uniforms, so that a key which is repeated goes on where it left off."""
-    return np.array([draw(key) for key in as_units(keys).tolist()], kind)
 
 
 def _round_count(count: float, available: int) -> int:

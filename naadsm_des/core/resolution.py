@@ -4,7 +4,7 @@ Processes make requests all day. At the day's end `decide` settles conflicts by 
 (section 9 of the model description), and overnight `apply` carries out what is left.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 
 from naadsm_des.core.calendars import Courses, Immunity
 from naadsm_des.core.clock import Clock
@@ -27,14 +27,14 @@ from naadsm_des.core.model import Model
 from naadsm_des.core.random import Random
 from naadsm_des.population.states import INFECTED, Course, Start, State
 
-CourseMaker = Callable[[int, Start | None], Course | None]
+CoursesMaker = Callable[[list[int], Mapping[int, Start]], Sequence[Course | None]]
 
 
 class Resolution:
     def __init__(self, model: Model, clock: Clock, log: Log, random: Random) -> None:
         self.ledger = Ledger(model, clock, log)
         self.starts = dict(model.population.starts)
-        self.course_of: CourseMaker | None = None
+        self.courses_of: CoursesMaker | None = None
         self.first_detection_day: int | None = None
         self.ordered: dict[type, set[int]] = {Quarantined: set(), Focus: set(), Destruction: set()}  # so far
         self.immunisations: dict[int, tuple[int, int, bool]] = {}  # asked for today: begin, end, may renew
@@ -75,14 +75,15 @@ class Resolution:
     def _choose_infections(self) -> None:
         """One of a susceptible unit's adequate exposures infects it, unless destruction or vaccination prevails."""
         exposures, state_of = self._log[Exposure], self.ledger.state_of
-        if self.course_of is None or len(exposures) == exposures.before_today:
+        if self.courses_of is None or len(exposures) == exposures.before_today:
             return
         ways: dict[int, list[tuple[str, int]]] = {}
         for _, route, unit, source, adequate, _ in exposures.rows(exposures.before_today):
             if adequate and not state_of[unit]:
                 ways.setdefault(unit, []).append((route, source))
-        for unit in sorted(ways):
-            course = self.course_of(unit, None if self._clock.day else self.starts.get(unit))
+        if not (units := sorted(ways)):
+            return
+        for unit, course in zip(units, self.courses_of(units, {} if self._clock.day else self.starts), strict=True):
             if course and self._infection_prevails(unit):
                 route, source = ways[unit][0]
                 if len(ways[unit]) > 1:
@@ -162,6 +163,7 @@ class Resolution:
         self._immunity.cancel(unit)
         self.ledger.set_state(unit, State.DESTROYED)
         self.ledger.remove_animals(unit)
+        self.ledger.destroyed[unit] = True
 
     def _extend_zones(self, foci: list[int]) -> None:
         for zone, units in enumerate(self.ledger.zones.add(foci)):

@@ -1,10 +1,11 @@
 """A process's handle on the simulation: all that it can see and, with `Actions`, do."""
 
+import builtins
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache, partial
-from itertools import repeat
+from itertools import compress, repeat
 from numbers import Number
 from operator import attrgetter, index
 from types import MappingProxyType
@@ -33,7 +34,6 @@ from naadsm_des.core.events import (
 )
 from naadsm_des.core.log import E, Inbox
 from naadsm_des.core.random import SEVERAL
-from naadsm_des.core.resolution import CourseMaker
 from naadsm_des.core.run import Run
 from naadsm_des.core.team import Team
 from naadsm_des.core.units import TypeChoice
@@ -54,24 +54,24 @@ _FROM_ACTIONS = {
     StateChange: "an action such as sim.expose",
     ZoneChange: "sim.add_focus",
 }
+_FOR_WATCHERS = (Exam, LabSample, Trace)
+_CONTENTS = attrgetter("cell_contents")
 _HAVE_ACTIONS = tuple(_FROM_ACTIONS)
 
 
 def _identity(build: Any) -> Any:
     """A function is made anew in each run. It is known by its code, and by any numbers and texts that it is given."""
-    if isinstance(build, partial):
+    if hasattr(build, "__code__"):
+        code, given = build.__code__, [*(build.__defaults__ or ()), *map(_CONTENTS, build.__closure__ or ())]
+    elif isinstance(build, partial):
         code, given = _identity(build.func), [*build.args, *build.keywords.values()]
-    elif hasattr(build, "__code__"):
-        code, given = build.__code__, list(build.__defaults__ or ())
-        for cell in build.__closure__ or ():
-            given.append(cell.cell_contents)
     else:
         return build
-    return code, *[value for value in given if _is_plain(value.__class__)]
+    return code, *compress(given, map(_is_plain, map(type, given)))
 
 
 @lru_cache(maxsize=256)
-def _is_plain(kind: type) -> bool:
+def _is_plain(kind: Any) -> bool:
     return issubclass(kind, str | Number)
 
 
@@ -84,9 +84,7 @@ class Sim(Actions):
 
     # Time
 
-    @property
-    def day(self) -> int:
-        return self.env.day
+    day: Any = property(attrgetter("env.day"), doc="Today, from 1.")
 
     @property
     def first_detection_day(self) -> int | None:
@@ -158,7 +156,7 @@ class Sim(Actions):
             count += len({each.unit for each in detections if each.first and self.units._type_of[each.unit] in types})
         return count
 
-    def publish(self, event: Event | list[Event], delay_days: Any = 0) -> None:
+    def publish(self, event: Event | list[Any], delay_days: Any = 0) -> None:
         """Record an event, or a list, and tell the watchers: today, or after a delay that keeps the run going."""
         if isinstance(event, list):
             for one, delay in zip(event, each(delay_days, len(event)), strict=True):
@@ -176,7 +174,7 @@ class Sim(Actions):
             object.__setattr__(event, "cause", str(event.cause or self.name))
         if delay_days:
             self._run.later(delay_days, partial(self._file, event))
-        elif not self.env.day and isinstance(event, Exam | LabSample | Trace):  # before anyone watches
+        elif not self.env.day and isinstance(event, _FOR_WATCHERS):  # before anyone watches
             self._run.later(1, partial(self._file, event))
         else:
             self._file(event)
@@ -200,26 +198,29 @@ class Sim(Actions):
             unit = NO_UNIT if unit is None else self._unit(unit)
             type = self._type(type) if unit == NO_UNIT else self.units._type_of[unit]
             by_kind = amount if isinstance(amount, dict) else {kind: amount}
-            self._charge(map(self._cause, by_kind), repeat(unit), by_kind.values(), repeat(type))
+            self._charge(by_kind, repeat(unit), by_kind.values(), repeat(type))
             return
         count = len(amount if isinstance(amount, SEVERAL) else type if unit is None else unit)
-        if unit is None:
-            self._charge(
-                repeat(self._cause(kind)), repeat(NO_UNIT), each(amount, count), map(self._type, each(type, count))
-            )
+        amounts, types = each(amount, count), each(type, count)
+        if unit is not None:
+            unit = self._units(each(unit, count))
+            types = list(map(self.units._type_of.__getitem__, unit))
+        elif not (set(map(builtins.type, types)) == {int} and 0 <= min(types) <= max(types) < len(self.units.types)):
+            types = list(map(self._type, types))
+        if all(amounts) and math.isfinite(sum(amounts)):
+            self._log[Cost].extend(count, self.env.day, self._cause(kind), unit or NO_UNIT, amounts, types)
         else:
-            units = self._units(each(unit, count))
-            self._charge(repeat(self._cause(kind)), units, each(amount, count), map(self.units.type.item, units))
+            self._charge(repeat(kind), unit or repeat(NO_UNIT), amounts, types)
 
     def _charge(
         self, kinds: Iterable[str], units: Iterable[int], amounts: Iterable[float], types: Iterable[Any]
     ) -> None:
         costs, day = self._log[Cost].cells, self.env.day
         for kind, unit, amount, type in zip(kinds, units, amounts, types):  # noqa: B905  # some repeat without end
-            if not math.isfinite(amount):
-                raise ValueError(f"cannot charge {amount}")
             if amount:
-                costs += (day, kind, unit, amount, type)
+                if not math.isfinite(amount):
+                    raise ValueError(f"cannot charge {amount}")
+                costs += (day, kind if kind and kind.__class__ is str else self._cause(kind), unit, amount, type)
 
     def _type(self, type: int | str | None) -> int | None:
         if isinstance(type, str):
@@ -297,8 +298,15 @@ class Sim(Actions):
             raise RuntimeError("initial states can be set only in setup()")
         self._resolution.starts = {self._unit(unit): start for unit, start in starts.items()}
 
-    def define_disease(self, course_of: CourseMaker) -> None:
-        """In `setup`: give the function that draws a unit's course of disease, or None if it cannot be infected."""
-        if self._resolution.course_of is not None:
+    def define_disease(self, course_of: Callable[[Any, Any], Any], in_batches: bool = False) -> None:
+        """In `setup`: give the function that draws a unit's course of disease, or None if it cannot be infected.
+
+        `in_batches`, it takes a list of units and the starts of any initial cases among them, and gives a list.
+        """
+        if self._resolution.courses_of is not None:
             raise RuntimeError("another process already defines the disease: keep one of the two")
-        self._resolution.course_of = self._run.mistakes.blamed_on(self.name, course_of)
+
+        def in_turn(units: list[int], starts: Mapping[int, Start]) -> list[Any]:
+            return [course_of(unit, starts.get(unit)) for unit in units]
+
+        self._resolution.courses_of = self._run.mistakes.blamed_on(self.name, course_of if in_batches else in_turn)

@@ -111,6 +111,7 @@ def _dismantle(run: Run) -> None:
     for process in tuple(run.clock.owners):
         with suppress(Exception):  # the run is over, whatever a `finally` block makes of that
             process._generator.close()  # type: ignore[union-attr]
+        process._target = None  # type: ignore[union-attr]
     for part in (*run.teams.values(), run.resolution.ledger, run.resolution, run.log, run.clock, run):
         vars(part).clear()
 

@@ -14,6 +14,7 @@ from naadsm_des.core.random import SEVERAL, as_units, one_each
 from naadsm_des.errors import suggestion
 from naadsm_des.parameters.declaring import ByPair
 from naadsm_des.population.states import State
+from naadsm_des.space import index
 
 TypeChoice = str | int | Iterable[str | int] | None
 _RECOVERED, _DESTROYED = int(State.NATURALLY_IMMUNE), int(State.DESTROYED)  # NumPy is slow to compare with an enum
@@ -53,6 +54,7 @@ class Units:
         self.quarantined = _read_only(ledger.quarantined)
         self.detected = _read_only(ledger.detected)
         self.detected_dead = _read_only(ledger.detected_dead)
+        self.destroyed = _read_only(ledger.destroyed)
         self.zone = _read_only(ledger.zones.level)
         self.animals_by_zone_and_type = _read_only(ledger.animals_by_zone_and_type)
         self._population, self._space, self._ledger, self._clock = population, space, ledger, clock
@@ -185,17 +187,39 @@ class Units:
         """In degrees clockwise from north."""
         return self._space.bearing(source, to)
 
-    def closest_to_distance(
-        self, distance_km: Any, of: Any, type: Any, eligible: Callable[[int], bool], tie_km: float = 0.0
-    ) -> list[Any]:
+    def closest_to_distance(self, distance_km: Any, of: Any, type: Any, eligible: Any, tie_km: float = 0.0) -> Any:
         """The other eligible unit of a type whose distance is nearest `distance_km`, and all that tie with it.
 
-        For several units it gives such a list for each.
+        `eligible` is a function of a unit or, much quicker, a list of columns any of which rules a unit out.
+        For one unit this gives a list, and for several two arrays: those units, and the ones found.
         """
-        if isinstance(of, SEVERAL):
-            each = one_each(distance_km, len(of)).tolist(), _listed(of), one_each(type, len(of), int).tolist()
-            return [self.closest_to_distance(*search, eligible, tie_km) for search in zip(*each, strict=True)]
-        return self._space.index_of(type).closest(of, distance_km, eligible, tie_km)
+        strips = self._space.index_by_group
+        if not isinstance(of, SEVERAL):
+            if callable(eligible):
+                return strips.closest(of, distance_km, type, eligible, tie_km)
+            return self.closest_to_distance(distance_km, [of], type, eligible, tie_km)[1].tolist()
+        centres = as_units(of)
+        distances, types = one_each(distance_km, len(of)), one_each(type, len(of), np.int64)
+        if callable(eligible):
+            searches = zip(centres.tolist(), distances.tolist(), types.tolist(), strict=True)
+            found = [strips.closest(*search, eligible, tie_km) for search in searches]
+            return centres.repeat(list(map(len, found))), as_units([unit for units in found for unit in units])
+        if not 0 < len(eligible) <= 3:
+            eligible = [np.any([np.zeros(len(self), bool), *eligible], axis=0)]
+        out, out_too, out_also = (eligible * 3)[:3]
+        return index.closest_each(
+            strips.rows,
+            strips.strips,
+            strips.places,
+            strips.parts,
+            centres,
+            distances,
+            types,
+            tie_km,
+            out,
+            out_too,
+            out_also,
+        )
 
     # Contacts
 
@@ -206,11 +230,11 @@ class Units:
 
         With `across_levels`, it may pass into any stricter zone inside it.
         """
-        allows = self._ledger.zones.allows
-        if isinstance(source, SEVERAL) or isinstance(recipient, SEVERAL):
-            pairs = zip(*(as_units(end).tolist() for end in np.broadcast_arrays(source, recipient)), strict=True)
-            return np.array([allows(one, other, from_background, across_levels) for one, other in pairs], bool)
-        return allows(source, recipient, from_background, across_levels)
+        if not (isinstance(source, SEVERAL) or isinstance(recipient, SEVERAL)):
+            return self.zones_allow([source], [recipient], from_background, across_levels).item()
+        count = len(source if isinstance(source, SEVERAL) else recipient)
+        sources, recipients = one_each(source, count, np.int64), one_each(recipient, count, np.int64)
+        return self._ledger.zones.allows(sources, recipients, from_background, across_levels)
 
     def contact_scale(self, route: str) -> Callable[[Any], Any] | None:
         """Today's factor on each source's contacts by `route`, from `sim.scale_contacts`. None if there is none."""

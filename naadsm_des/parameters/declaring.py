@@ -54,6 +54,23 @@ class ByName(dict[Any, T], Generic[T]):
             array = np.fromiter(values, object)
         return array.reshape(math.isqrt(len(values)), -1, *array.shape[1:]) if isinstance(self, ByPair) else array
 
+    def of(self, *positions: Any) -> Any:
+        """`array[positions]`, or else the one value if it is the same for all."""
+        return self.array[positions] if self._only is attrs.NOTHING else self._only
+
+    @cached_property
+    def _only(self) -> Any:
+        first, *rest = self.array.ravel().tolist()
+        if not self.given.any():
+            return None
+        return first if all(value is first or value == first for value in rest) else attrs.NOTHING
+
+    @cached_property
+    def given(self) -> np.ndarray:
+        """Like `array`: whether each value is not None."""
+        values: Any = [value.given if isinstance(value, ByName) else value is not None for value in self.values()]
+        return np.array(values).reshape(self.array.shape[: np.ndim(values) + isinstance(self, ByPair)])
+
     def at(self, x: float) -> np.ndarray:
         """Like `array`, for charts: their values at `x`."""
         values = [chart(x) if callable(chart) else math.nan for chart in self.array.flat]

@@ -11,13 +11,22 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
 
+import numpy as np
+
+# The types of arrays that come from a process, and so may be read-only or a slice.
+WHOLES, NUMBERS, FLAGS = (f"Array({kind}, 1, 'A', readonly=True)" for kind in ("i8", "f8", "b1"))
+ZERO: Any = np.int64(0)  # numba compiles a function once more for each plain 0 that it is given
 F = TypeVar("F", bound=Callable[..., Any])
 _pending: list[tuple[Any, str | None]] = []
+_NOWHERE_TO_KEEP = (
+    "Compiling the searches and draws. No folder can be written to keep them in, so this happens at every start. "
+    "Name one in the environment variable NUMBA_CACHE_DIR."
+)
 _loading = threading.Lock()
 
 
 def compiled(signature: str | None = None) -> Callable[[F], F]:
-    """Without a signature, a function is only a part of other compiled ones."""
+    """Without a signature, a function can be called only by other compiled ones."""
 
     def register(function: F) -> F:
         def on_first_call(*arguments: Any) -> Any:
@@ -52,16 +61,18 @@ def load() -> None:
         with event.install_listener("numba:compile", announcer := Announcer()):
             while _pending:
                 function, signature = _pending[0]
+                inner = signature is None
                 function.__qualname__ = f"{function.__name__}_{_sources_digest(function)}"
-                keep = bool(signature) and _can_be_kept(numba, function)
-                if signature and not keep and announcer.message:
-                    announcer.message = (
-                        "Compiling the searches and draws. No folder can be written to keep them in, so this "
-                        "happens at every start. Name one in the environment variable NUMBA_CACHE_DIR."
-                    )
-                function.__globals__[function.__name__] = numba.njit(signature, cache=keep, error_model="numpy")(
-                    function
-                )
+                keep = not inner and _can_be_kept(numba, function)
+                if not (inner or keep) and announcer.message:
+                    announcer.message = _NOWHERE_TO_KEEP
+                options: Any = {
+                    "cache": keep,
+                    "error_model": "numpy",
+                    "no_cfunc_wrapper": True,
+                    "no_cpython_wrapper": inner,
+                }
+                function.__globals__[function.__name__] = numba.njit(signature, **options)(function)
                 del _pending[0]
 
 

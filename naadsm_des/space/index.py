@@ -8,10 +8,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from naadsm_des.space.compiling import compiled
+from naadsm_des.space.compiling import FLAGS, NUMBERS, WHOLES, ZERO, compiled
 
 X, Y, UNIT = 0, 1, 2
-SOUTH, NORTH = 0, 1
+SOUTH, NORTH, FIRST_ROW, END_ROW = range(4)
+FIRST_STRIP, END_STRIP, WEST, EAST, KM2_PER_UNIT = range(5)
 _SLACK_KM = 1e-6  # against rounding; the exact distance decides afterwards
 INDEX = "f8[:, ::1], f8[:, ::1], f8[:, ::1]"  # the types of rows, strips and places
 
@@ -19,48 +20,51 @@ INDEX = "f8[:, ::1], f8[:, ::1], f8[:, ::1]"  # the types of rows, strips and pl
 class StripIndex:
     """Units cut into east-west strips of equal count, each sorted by x. Equal counts suit clustered populations."""
 
-    def __init__(self, places: np.ndarray, units: np.ndarray) -> None:
-        x, y, count = places[:, X], places[:, Y], len(units)
-        per_strip = math.ceil(count / math.ceil(math.sqrt(count) / 2))
-        by_y = units[np.argsort(y[units])]
-        strips = [by_y[start : start + per_strip] for start in range(0, count, per_strip)]
-        units = np.concatenate([strip[np.argsort(x[strip])] for strip in strips])
-        self.places = places
-        self.rows = np.column_stack([x[units], y[units], units])
-        ends = np.minimum(np.arange(1, len(strips) + 1) * per_strip, count)
-        self.strips = np.column_stack([y[[strip[0] for strip in strips]], y[[strip[-1] for strip in strips]], ends])
-        self._west, self._east = float(x[units].min()), float(x[units].max())
-        # From the middle half of the units, so that an outlier does not distort it.
-        sample = self.rows[:: 1 + count // 1000, :UNIT]
-        width, height = np.ptp(np.percentile(sample, [25, 75], axis=0), axis=0) * 2 + 1
-        self._km2_per_unit = float(width * height / count)
+    def __init__(self, places: np.ndarray, groups: list[np.ndarray]) -> None:
+        """Each group of units has strips of its own, and a row in `parts`."""
+        x, y = places[:, X], places[:, Y]
+        strips: list[tuple[float, ...]] = []
+        by_x, parts, row = [], [], 0
+        for units in groups:
+            per_strip = math.ceil(len(units) / math.ceil(math.sqrt(len(units)) / 2))
+            by_y, first_strip = units[np.argsort(y[units])], len(strips)
+            for strip in np.split(by_y, range(per_strip, len(units), per_strip)):
+                strips.append((y[strip[0]], y[strip[-1]], row, row := row + len(strip)))
+                by_x.append(strip[np.argsort(x[strip])])
+            # From the middle half of the units, so that an outlier does not distort it.
+            sample = places[by_y[:: 1 + len(units) // 1000], :2]
+            width, height = np.ptp(np.percentile(sample, [25, 75], axis=0), axis=0) * 2 + 1
+            parts.append((first_strip, len(strips), x[units].min(), x[units].max(), width * height / len(units)))
+        units = np.concatenate(by_x)
+        self.places, self.rows = places, np.column_stack([x[units], y[units], units]).astype(float)
+        self.strips, self.parts = np.array(strips, float), np.array(parts, float)
 
-    def closest(self, centre: int, distance: float, eligible: Callable[[int], bool], tie_km: float) -> list[int]:
+    def closest(
+        self, centre: int, distance: float, group: int, eligible: Callable[[int], bool], tie_km: float
+    ) -> list[int]:
         """The eligible unit whose distance from the centre is nearest `distance`, and those that tie with it."""
-        margin = 2 * tie_km + self._km2_per_unit / (2 * distance + 1)  # a ring of about six units
+        margin = 0.0
         while True:
             units, mismatches, margin = _ring(
-                self.rows, self.strips, self.places, self._west, self._east, centre, distance, margin
+                self.rows, self.strips, self.places, self.parts, centre, distance, group, tie_km, margin
             )
             found: list[int] = []
             limit = math.inf
-            for unit, mismatch in zip(units.tolist(), mismatches.tolist(), strict=True):
+            for mismatch, unit in sorted(zip(mismatches.tolist(), units.tolist(), strict=True)):
                 if mismatch > limit:
                     break
-                if eligible(unit):
-                    if not found:
-                        limit = mismatch + tie_km
+                if unit != centre and eligible(unit):
+                    limit = min(limit, mismatch + tie_km)
                     found.append(unit)
             if limit <= margin:  # no unit outside the ring could be as good
                 return sorted(found)
-            margin *= 4
 
 
 @compiled()
-def _first_above(table: np.ndarray, column: int, value: float, low: int, high: int) -> int:
+def first_above(table: np.ndarray, value: float, low: int, high: int) -> int:
     while low < high:
         middle = (low + high) // 2
-        if table[middle, column] > value:
+        if table[middle] > value:
             high = middle
         else:
             low = middle + 1
@@ -73,19 +77,20 @@ def gather(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The units from `inner` to `outer` km of a point, and their distances, in no order."""
     reach, hollow = outer + _SLACK_KM, inner - _SLACK_KM
-    first = _first_above(strips, NORTH, y - reach, 0, len(strips))
-    last = _first_above(strips, SOUTH, y + reach, first, len(strips))
+    first = first_above(strips[:, NORTH], y - reach, ZERO, len(strips))
+    last = first_above(strips[:, SOUTH], y + reach, first, len(strips))
+    xs = rows[:, X]
     spans, room = np.empty((last - first, 4), np.int64), 0
     for strip in range(first, last):
         below, above = strips[strip, SOUTH] - y, strips[strip, NORTH] - y
         nearest, farthest = max(below, -above, 0.0), max(-below, above)
         width = math.sqrt(max(0.0, reach * reach - nearest * nearest)) / stretch
-        west = _first_above(rows, X, x - width, int(strips[strip - 1, 2]) if strip else 0, int(strips[strip, 2]))
-        east = gap_west = gap_east = _first_above(rows, X, x + width, west, int(strips[strip, 2]))
+        west = first_above(xs, x - width, int(strips[strip, FIRST_ROW]), int(strips[strip, END_ROW]))
+        east = gap_west = gap_east = first_above(xs, x + width, west, int(strips[strip, END_ROW]))
         if hollow > farthest:
             gap = math.sqrt(hollow * hollow - farthest * farthest) / stretch
-            gap_west = _first_above(rows, X, x - gap, west, east)
-            gap_east = _first_above(rows, X, x + gap, gap_west, east)
+            gap_west = first_above(xs, x - gap, west, east)
+            gap_east = first_above(xs, x + gap, gap_west, east)
         span = spans[strip - first]
         span[0], span[1], span[2], span[3] = west, gap_west, gap_east, east
         room += gap_west - west + east - gap_east
@@ -123,39 +128,82 @@ def with_room(values: np.ndarray, needed: int) -> np.ndarray:
     return longer
 
 
-@compiled(f"({INDEX}, f8, f8, i8, f8, f8)")
+@compiled(f"({INDEX}, f8[:, ::1], i8, f8, i8, f8, f8)")
 def _ring(
     rows: np.ndarray,
     strips: np.ndarray,
     places: np.ndarray,
-    west: float,
-    east: float,
+    parts: np.ndarray,
     centre: int,
     distance: float,
-    margin: float,
+    group: int,
+    tie_km: float,
+    last_margin: float,
 ) -> tuple[np.ndarray, np.ndarray, float]:
-    """The other units within a margin of `distance`, by their mismatch. The margin grows until there is one."""
-    if not 0 <= centre < len(places):
-        raise IndexError("a centre is not a unit")
+    """A group's units in a ring around `distance` that is wider than the last, their mismatches, and its margin."""
+    if not (0 <= centre < len(places) and 0 <= group < len(parts)):
+        raise IndexError("there is no such unit or production type")
     x, y, stretch = places[centre, X], places[centre, Y], places[centre, 2]
-    across, up = max(x - west, east - x) * stretch, max(y - strips[0, SOUTH], strips[-1, NORTH] - y)
+    strips = strips[int(parts[group, FIRST_STRIP]) : int(parts[group, END_STRIP])]
+    across = max(x - parts[group, WEST], parts[group, EAST] - x) * stretch
+    up = max(y - strips[0, SOUTH], strips[-1, NORTH] - y)
     farthest = math.sqrt(across * across + up * up)
-    distance = min(distance, farthest)  # beyond the map, the order of mismatches no longer changes
-    while True:
-        if not margin < farthest + abs(distance):
-            margin = math.inf
-        units, km = gather(rows, strips, x, y, stretch, distance - margin, distance + margin)
-        count = 0
+    distance = max(0.0, min(distance, farthest))  # beyond the map, the order of mismatches no longer changes
+    margin = max(4 * last_margin, 2 * tie_km + parts[group, KM2_PER_UNIT] / (2 * distance + 1))  # about six units
+    if not margin < farthest:
+        margin = math.inf
+    units, km = gather(rows, strips, x, y, stretch, distance - margin, distance + margin)
+    for at in range(len(km)):
+        km[at] = abs(km[at] - distance)
+    return units, km, margin
+
+
+@compiled(f"({INDEX}, f8[:, ::1], {WHOLES}, {NUMBERS}, {WHOLES}, f8, {FLAGS}, {FLAGS}, {FLAGS})")
+def closest_each(
+    rows: np.ndarray,
+    strips: np.ndarray,
+    places: np.ndarray,
+    parts: np.ndarray,
+    centres: np.ndarray,
+    distances: np.ndarray,
+    groups: np.ndarray,
+    tie_km: float,
+    out: np.ndarray,
+    out_too: np.ndarray,
+    out_also: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """`StripIndex.closest` for several centres, as pairs. A unit is eligible unless one of three flags is set."""
+    if not len(out) == len(out_too) == len(out_also) == len(places):
+        raise ValueError("a column must have a value for each unit")
+    around, found, total = np.empty(len(centres), np.int64), np.empty(len(centres), np.int64), 0
+    for number in range(len(centres)):
+        centre, margin = centres[number], 0.0
+        while True:
+            units, mismatches, margin = _ring(
+                rows, strips, places, parts, centre, distances[number], groups[number], tie_km, margin
+            )
+            limit = math.inf
+            for at in range(len(units)):
+                if units[at] == centre or out[units[at]] or out_too[units[at]] or out_also[units[at]]:
+                    mismatches[at] = math.nan
+                elif mismatches[at] + tie_km < limit:
+                    limit = mismatches[at] + tie_km
+            if limit <= margin:
+                break
+        count = ZERO
         for at in range(len(units)):
-            units[count], km[count] = units[at], abs(km[at] - distance)
-            count += units[count] != centre
-        if count or margin == math.inf:
-            sort_by(km, units, count)
-            return units[:count], km[:count], margin
-        margin = 3 * margin + _SLACK_KM
+            if mismatches[at] <= limit:
+                units[count], mismatches[count] = units[at], 0.0
+                count += 1
+        sort_by(mismatches, units, count)
+        around, found = with_room(around, total + count), with_room(found, total + count)
+        for at in range(count):
+            around[total + at], found[total + at] = centre, units[at]
+        total += count
+    return around[:total], found[:total]
 
 
-@compiled(f"({INDEX}, i8[::1], i8[::1], f8[:, ::1], f8[:, ::1], f8)")
+@compiled(f"({INDEX}, i8[::1], {WHOLES}, f8[:, ::1], f8[:, ::1], f8)")
 def discs(
     rows: np.ndarray,
     strips: np.ndarray,
@@ -178,7 +226,7 @@ def discs(
         if widest < 0:
             continue
         units, km = gather(rows, strips, places[centre, X], places[centre, Y], places[centre, 2], 0.0, widest)
-        count = 0
+        count = ZERO
         for at in range(len(units)):
             unit = units[at]
             if unit != centre and inner[group, groups[unit]] - tie_km <= km[at] <= outer[group, groups[unit]] + tie_km:

@@ -20,7 +20,6 @@ class Space:
     def __init__(self, map: Map, groups: np.ndarray) -> None:
         self.map, self.x, self.y = map, map.x, map.y
         self.groups = groups.astype(np.int64)
-        self._of_group: dict[int, StripIndex] = {}
 
     @cached_property
     def places(self) -> np.ndarray:
@@ -28,16 +27,16 @@ class Space:
 
     @cached_property
     def index(self) -> StripIndex:
-        return StripIndex(self.places, np.arange(len(self.x)))
+        return StripIndex(self.places, [np.arange(len(self.x))])
 
     @cached_property
     def cells(self) -> Cells:
         return Cells(self.places)
 
-    def index_of(self, group: int) -> StripIndex:
-        if group not in self._of_group:
-            self._of_group[group] = StripIndex(self.places, np.flatnonzero(self.groups == group))
-        return self._of_group[group]
+    @cached_property
+    def index_by_group(self) -> StripIndex:
+        groups = [np.flatnonzero(self.groups == group) for group in range(self.groups.max() + 1)]
+        return StripIndex(self.places, groups)
 
     def discs(
         self, centres: np.ndarray, inner: np.ndarray, outer: np.ndarray, tie_km: float

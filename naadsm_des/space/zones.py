@@ -6,7 +6,7 @@ Membership uses true circles. Whether two foci merge, and whether they enclose g
 import numpy as np
 
 from naadsm_des.space import areas, index
-from naadsm_des.space.compiling import compiled
+from naadsm_des.space.compiling import WHOLES, ZERO, compiled
 from naadsm_des.space.space import TOLERANCE_KM, Space
 
 
@@ -23,7 +23,6 @@ class ZoneMap:
         self._brought_by = np.empty(count, np.int64)  # the focus that brought each unit into its zone
         self._is_focus = np.zeros((self.background, count), bool)
         self._areas, self._links = np.empty((2, self.background, count), np.int64)
-        self._views = self.level.data, self._brought_by.data, self._areas.data  # quicker for single values
 
     def add(self, foci: list[int]) -> list[np.ndarray]:
         """Draw zones around new foci. Returns, for each level, the units that entered it."""
@@ -35,19 +34,34 @@ class ZoneMap:
         )
         return [entered[ends[level] : ends[level + 1]] for level in range(self.background)]
 
-    def allows(self, source: int, recipient: int, from_background: bool, across_levels: bool) -> bool:
-        level, brought_by, area = self._views
-        start, end = level[source], level[recipient]
+    def allows(self, sources: np.ndarray, recipients: np.ndarray, from_background: bool, across: bool) -> np.ndarray:
+        return _allows(self.level, self._brought_by, self._areas, sources, recipients, from_background, across)
+
+
+@compiled(f"(i1[::1], i8[::1], i8[:, ::1], {WHOLES}, {WHOLES}, b1, b1)")
+def _allows(
+    levels: np.ndarray,
+    brought_by: np.ndarray,
+    area: np.ndarray,
+    sources: np.ndarray,
+    recipients: np.ndarray,
+    from_background: bool,
+    across_levels: bool,
+) -> np.ndarray:
+    allowed = np.empty(len(sources), np.bool_)
+    for at in range(len(sources)):
+        source, recipient = sources[at], recipients[at]
+        if not (0 <= source < len(levels) and 0 <= recipient < len(levels)):
+            raise IndexError("there is no such unit")
+        start, end = levels[source], levels[recipient]
         if end > start or (end < start - 1 and not across_levels):
-            return False
-        if start == self.background:
-            return end == start or from_background
-        one, other = brought_by[source], brought_by[recipient]
-        while area[start, one] != one:
-            one = area[start, one]
-        while area[start, other] != other:
-            other = area[start, other]
-        return one == other
+            allowed[at] = False
+        elif start == len(area):
+            allowed[at] = end == start or from_background
+        else:
+            in_zone = area[start]
+            allowed[at] = areas.area_of(in_zone, brought_by[source]) == areas.area_of(in_zone, brought_by[recipient])
+    return allowed
 
 
 @compiled()
@@ -56,7 +70,7 @@ def _circle(
 ) -> tuple[np.ndarray, int]:
     """The units that a focus brings in, nearest first, and their number."""
     units, km = index.gather(rows, strips, places[focus, 0], places[focus, 1], places[focus, 2], 0.0, radius)
-    count = 0
+    count = ZERO
     for at in range(len(units)):
         if levels[units[at]] > level:
             units[count], km[count] = units[at], -1.0 if units[at] == focus else km[at]

@@ -20,7 +20,9 @@ class DestroyTraced(Process):
     def run(self, sim: Sim) -> Steps:
         traces = sim.watch(Trace)
         while True:
-            for trace in (yield traces.all()):
-                unit = trace.unit
-                if trace.success and trace.cause in self.after[sim.units.type[unit]] and sim.units.alive(unit):
-                    sim.request_destruction(unit, trace.cause, trace.source)
+            if found := [trace for trace in (yield traces.all()) if trace.success and self.condemns(sim, trace)]:
+                reasons, sources = [trace.cause for trace in found], [trace.source for trace in found]
+                sim.request_destruction([trace.unit for trace in found], reasons, sources)
+
+    def condemns(self, sim: Sim, trace: Trace) -> bool:
+        return trace.cause in self.after[sim.units.type[trace.unit]] and sim.units.alive(trace.unit)

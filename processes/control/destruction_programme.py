@@ -70,4 +70,4 @@ class DestructionProgramme(Programme):
 
 
 def _without_destroyed(sim: Sim, jobs: list[Job], today: set[int]) -> list[Job]:
-    return [job for job in jobs if job.unit not in today and not sim.units.is_in(job.unit, State.DESTROYED)]
+    return [job for job in jobs if job.unit not in today and not sim.units.destroyed[job.unit]]

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
-from naadsm_des import ByType, DestructionRequest, Detection, Phase, Process, Sim, State, Steps, Trace, param
+from naadsm_des import ByType, DestructionRequest, Detection, Phase, Process, Sim, Steps, Trace, param
 
 from ..detection.contacts import ALL_TRACES, TraceKind
 
@@ -39,4 +39,4 @@ class Quarantine(Process):
                     yield trace.source, f"{trace.contact}_{'in' if trace.direction == 'out' else 'out'}"
 
     def applies(self, sim: Sim, unit: int, kind: str) -> bool:
-        return kind in self.traced[sim.units.type[unit]] and not sim.units.is_in(unit, State.DESTROYED)
+        return kind in self.traced[sim.units.type[unit]] and not sim.units.destroyed[unit]

@@ -1,6 +1,6 @@
 from attrs import frozen
 
-from naadsm_des import ByType, Detection, Phase, Process, Scenario, Sim, State, Steps, Trace, param
+from naadsm_des import ByType, Detection, Phase, Process, Scenario, Sim, Steps, Trace, param
 
 from ..detection.contacts import ContactKind
 
@@ -32,5 +32,5 @@ class ZoneFoci(Process):
         """The unit, if any."""
         unit = trace.source if self.on_every_recipient and trace.direction == "in" else trace.unit
         regardless = self.on_every_recipient or self.after_failed_traces
-        found = regardless or (trace.success and not sim.units.is_in(unit, State.DESTROYED))
+        found = regardless or (trace.success and not sim.units.destroyed[unit])
         return [unit] if found and trace.contact in self.traced[sim.units.type[unit]] else []

@@ -124,9 +124,7 @@ class Rounds:
             self.reminders[day].append(unit)
 
     def is_due(self, unit: int) -> bool:
-        left_out = (
-            unit in self.team.jobs or self.sim.units.detected[unit] or self.sim.units.is_in(unit, State.DESTROYED)
-        )
+        left_out = unit in self.team.jobs or self.sim.units.detected[unit] or self.sim.units.destroyed[unit]
         return not left_out and self.due_day(unit) == self.sim.day
 
     def job(self, unit: int, since: int) -> Job:

@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from itertools import compress
 from typing import Literal
 
 from attrs import frozen
@@ -47,9 +48,9 @@ class ClinicalDetection(Process):
         found: Found = {}
         sim.start(self.examine(sim, found), background=True)
         while True:
-            for unit in [*sim.units.in_state(State.CLINICAL), *sim.units.in_state(State.DEAD)]:
-                if not self.already_found(sim, unit, found):
-                    self.look(sim, unit, self.routine_multiplier(sim, unit), found, "routine")
+            showing = [*sim.units.in_state(State.CLINICAL), *sim.units.in_state(State.DEAD)]
+            if units := [unit for unit in showing if not self.already_found(sim, unit, found)]:
+                self.look(sim, units, [self.routine_multiplier(sim, unit) for unit in units], found, "routine")
             yield sim.days(1)
 
     def routine_multiplier(self, sim: Sim, unit: int) -> float:
@@ -65,24 +66,27 @@ class ClinicalDetection(Process):
     def examine(self, sim: Sim, found: Found) -> Steps:
         exams = sim.watch(Exam)
         while True:
-            for exam in (yield exams.all()):
-                if self.already_found(sim, exam.unit, found):
-                    needs_test = self.tests_if_found_today
-                else:
-                    shows_signs = sim.units.is_in(exam.unit, State.CLINICAL, State.DEAD)
-                    needs_test = not (shows_signs and self.look(sim, exam.unit, exam.multiplier, found, "exam"))
-                if needs_test and exam.test_if_no_signs:
-                    sim.publish(LabSample(exam.unit, cause=exam.cause))
+            testing = [exam for exam in (yield exams.all()) if self.needs_test(sim, exam, found)]
+            sim.publish([LabSample(exam.unit, cause=exam.cause) for exam in testing if exam.test_if_no_signs])
 
-    def look(self, sim: Sim, unit: int, multiplier: float, found: Found, occasion: str) -> bool:
-        alive, days = sim.units.alive(unit), sim.units.days_in_state(unit)
-        type = sim.units.type[unit]
-        chart = (self.notice_signs if alive else self.notice_deaths)[type]
-        if not sim.random(occasion).chance(chart(days) * self.notice_multiplier[type] * multiplier, unit):
-            return False
-        found[unit] = sim.day - days
-        sim.detect(unit, "signs" if alive else "death")
-        return True
+    def needs_test(self, sim: Sim, exam: Exam, found: Found) -> bool:
+        """Exams go in turn, since one may find a unit before the next."""
+        if self.already_found(sim, exam.unit, found):
+            return self.tests_if_found_today
+        shows_signs = sim.units.is_in(exam.unit, State.CLINICAL, State.DEAD)
+        return not (shows_signs and self.look(sim, [exam.unit], [exam.multiplier], found, "exam"))
+
+    def look(self, sim: Sim, units: list[int], multipliers: list[float], found: Found, occasion: str) -> list[int]:
+        chances = [self.chance_of_noticing(sim, unit) * by for unit, by in zip(units, multipliers, strict=True)]
+        noticed = list(compress(units, sim.random(occasion).chance(chances, units)))
+        for unit in noticed:
+            found[unit] = sim.day - sim.units.days_in_state(unit)
+            sim.detect(unit, "signs" if sim.units.alive(unit) else "death")
+        return noticed
+
+    def chance_of_noticing(self, sim: Sim, unit: int) -> float:
+        type, charts = sim.units.type[unit], self.notice_signs if sim.units.alive(unit) else self.notice_deaths
+        return charts[type](sim.units.days_in_state(unit)) * self.notice_multiplier[type]
 
     def already_found(self, sim: Sim, unit: int, found: Found) -> bool:
         if self.repeats == "each_episode":

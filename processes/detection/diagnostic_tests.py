@@ -1,3 +1,4 @@
+import numpy as np
 from attrs import frozen
 
 from naadsm_des import ByType, Distribution, LabResult, LabSample, Process, Scenario, Sim, State, Steps, param
@@ -28,22 +29,24 @@ class DiagnosticTests(Process):
         samples = sim.watch(LabSample)
         last_tested: dict[int, int] = {}
         while True:
-            for sample in (yield samples.all()):
-                tested_today = last_tested.get(sample.unit) == sim.day
-                if not (sim.units.is_in(sample.unit, State.DESTROYED) or (self.once_a_day and tested_today)):
-                    last_tested[sample.unit] = sim.day
-                    self.test(sim, sample)
+            if tested := [sample for sample in (yield samples.all()) if self.accepts(sim, sample.unit, last_tested)]:
+                self.test(sim, tested)
 
-    def test(self, sim: Sim, sample: LabSample) -> None:
-        unit, type = sample.unit, sim.units.type[sample.unit]
-        if self.sensitivity[type] is None:
-            return
-        infected = not sim.units.is_in(unit, *UNINFECTED)
-        correct = sim.random.chance(self.sensitivity[type] if infected else self.specificity[type], unit)
-        delay = sim.random("delay").days(self.delay_days[type], unit)
-        sim.publish(LabResult(unit, positive=correct == infected, correct=correct, cause=sample.cause), delay)
-        if correct == infected:
-            sim.start(self.confirm(sim, unit, delay))
+    def accepts(self, sim: Sim, unit: int, last_tested: dict[int, int]) -> bool:
+        again, last_tested[unit] = last_tested.get(unit) == sim.day, sim.day
+        has_test = self.sensitivity[sim.units.type[unit]] is not None
+        return has_test and not sim.units.destroyed[unit] and not (self.once_a_day and again)
+
+    def test(self, sim: Sim, samples: list[LabSample]) -> None:
+        units = np.array([sample.unit for sample in samples])
+        types, uninfected = sim.units.type[units], sim.units.is_in(units, *UNINFECTED)
+        correct = sim.random.chance(np.where(uninfected, self.specificity.of(types), self.sensitivity.of(types)), units)
+        delays = sim.random("delay").days(self.delay_days.of(types), units)
+        outcomes = zip(samples, (correct != uninfected).tolist(), correct.tolist(), delays.tolist(), strict=True)
+        for sample, positive, is_correct, delay in outcomes:
+            sim.publish(LabResult(sample.unit, positive, is_correct, cause=sample.cause), delay)
+            if positive:
+                sim.start(self.confirm(sim, sample.unit, delay))
 
     def confirm(self, sim: Sim, unit: int, delay: int) -> Steps:
         sampled = sim.day

@@ -1,6 +1,6 @@
 from attrs import frozen
 
-from naadsm_des import ByType, Detection, Exposure, Process, Scenario, Sim, State, Steps, Trace, param
+from naadsm_des import ByType, Detection, Exposure, Process, Scenario, Sim, Steps, Trace, param
 
 from ..checks import idle_without
 from .contacts import ByContact, ContactBook
@@ -27,17 +27,22 @@ class ForwardTracing(Process):
         detections, book = sim.watch(Detection), ContactBook(sim)
         while True:
             for detection in (yield detections.all()):
-                for contact in book.of(detection.unit)["out"]:
-                    self.trace(sim, contact)
+                contacts = [contact for contact in book.of(detection.unit)["out"] if self.is_of_interest(sim, contact)]
+                chances = [self.success_probability[sim.units.type[each.unit]][each.contact] for each in contacts]
+                successes = sim.random.chance(chances, [detection.unit] * len(contacts))
+                for contact, success in zip(contacts, successes.tolist(), strict=True):
+                    self.follow_up(sim, contact, success)
 
-    def trace(self, sim: Sim, contact: Exposure) -> None:
-        unit, kind, type = contact.unit, contact.contact, sim.units.type[contact.unit]
-        probability, cause = self.success_probability[type][kind], f"{kind}_out"
-        if probability is None or sim.day - contact.day > self.period_days[type][kind]:
-            return
-        success = sim.random.chance(probability, contact.source)
+    def is_of_interest(self, sim: Sim, contact: Exposure) -> bool:
+        type, kind = sim.units.type[contact.unit], contact.contact
+        return (
+            self.success_probability[type][kind] is not None and sim.day - contact.day <= self.period_days[type][kind]
+        )
+
+    def follow_up(self, sim: Sim, contact: Exposure, success: bool) -> None:
+        unit, kind, type, cause = contact.unit, contact.contact, sim.units.type[contact.unit], f"{contact.contact}_out"
         sim.publish(Trace(unit, contact.source, str(kind), "out", success, cause=cause))
-        if success and not sim.units.is_in(unit, State.DESTROYED):
+        if success and not sim.units.destroyed[unit]:
             if self.destroy[type][kind]:
                 sim.request_destruction(unit, cause, contact.source)
             else:

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
-from naadsm_des import ByType, Exam, LabSample, Process, Scenario, Sim, State, Steps, Trace, param
+from naadsm_des import ByType, Exam, LabSample, Process, Scenario, Sim, Steps, Trace, param
 
 from ..checks import idle_without
 from .contacts import ALL_TRACES, ByTrace, TraceKind
@@ -40,7 +40,7 @@ class TraceExams(Process):
                         seen.add(trace.unit)
 
     def examine(self, sim: Sim, unit: int, kind: str) -> bool:
-        if sim.units.detected[unit] or sim.units.is_in(unit, State.DESTROYED):
+        if sim.units.detected[unit] or sim.units.destroyed[unit]:
             return False
         type = sim.units.type[unit]
         if kind in self.after[type]:

@@ -1,3 +1,5 @@
+from itertools import compress
+
 from attrs import frozen
 
 from naadsm_des import ByPair, ByType, Detection, Distribution, Exposure, Process, Sim, Steps, Trace, param
@@ -26,21 +28,33 @@ class Tracing(Process):
         while True:
             for detection in (yield detections.all()):
                 for direction, contacts in book.of(detection.unit).items():
-                    for contact in contacts:
-                        if contact not in found and self.trace(sim, detection.unit, contact, direction):
-                            found.add(contact)
+                    fresh = [each for each in contacts if each not in found]
+                    if wanted := [each for each in fresh if self.is_of_interest(sim, detection.unit, each, direction)]:
+                        found.update(self.trace(sim, detection.unit, wanted, direction))
 
-    def trace(self, sim: Sim, origin: int, contact: Exposure, direction: str) -> bool:
-        """Follow a contact, if it is of interest. Returns whether it was found."""
-        type, kind, cause = sim.units.type[origin], contact.contact or "", f"{contact.contact}_{direction}"
-        if (
-            sim.day - contact.day > self.period_days[type][kind]
-            or cause not in self.traces[type]
-            or kind not in self.recorded[sim.units.type[contact.source], sim.units.type[contact.unit]]
-        ):
-            return False
-        success = sim.random.chance(self.success_probability[type][kind], origin)
-        delay = sim.random("delay").days(self.delay_days[type][kind], origin) if success else 0
-        far_end = contact.unit if direction == "out" else contact.source
-        sim.publish(Trace(far_end, origin, kind, direction, success, cause=cause), delay)
-        return success
+    def is_of_interest(self, sim: Sim, origin: int, contact: Exposure, direction: str) -> bool:
+        type, kind = sim.units.type[origin], contact.contact
+        return (
+            sim.day - contact.day <= self.period_days[type][kind]
+            and f"{kind}_{direction}" in self.traces[type]
+            and kind in self.recorded[sim.units.type[contact.source], sim.units.type[contact.unit]]
+        )
+
+    def trace(self, sim: Sim, origin: int, contacts: list[Exposure], direction: str) -> list[Exposure]:
+        """Returns the contacts that were found."""
+        type, kinds, keys = (
+            sim.units.type[origin],
+            [contact.contact or "" for contact in contacts],
+            [origin] * len(contacts),
+        )
+        successes = sim.random.chance([self.success_probability[type][kind] for kind in kinds], keys).tolist()
+        delays = [
+            self.delay_days[type][kind] if success else None for kind, success in zip(kinds, successes, strict=True)
+        ]
+        far_ends = [contact.unit if direction == "out" else contact.source for contact in contacts]
+        traces = [
+            Trace(unit, origin, kind, direction, success, cause=f"{kind}_{direction}")
+            for unit, kind, success in zip(far_ends, kinds, successes, strict=True)
+        ]
+        sim.publish(traces, sim.random("delay").days(delays, keys))
+        return list(compress(contacts, successes))

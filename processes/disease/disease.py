@@ -1,6 +1,7 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 
+import numpy as np
 from attrs import frozen
 
 from naadsm_des import ByType, Chart, Course, Distribution, Process, Scenario, Sim, Start, State, param
@@ -33,17 +34,23 @@ class Disease(Process):
         return check_disease(self, scenario)
 
     def setup(self, sim: Sim) -> None:
-        sim.define_disease(partial(self.course, sim))
+        sim.define_disease(partial(self.courses, sim), in_batches=True)
 
-    def course(self, sim: Sim, unit: int, start: Start | None) -> Course | None:
-        type, first_state = sim.units.type[unit], start and start.state
+    def courses(self, sim: Sim, exposed: list[int], starts: Mapping[int, Start]) -> list[Course | None]:
+        units = np.array(exposed)
+        types = sim.units.type[units]
+        periods = self.latent_days, self.subclinical_days, self.clinical_days, self.immune_days
+        lengths = zip(*[sim.random.days(period.of(types), units).tolist() for period in periods], strict=True)
+        fatal = sim.random.chance(self.mortality.of(types), units)
+        return list(map(self.course, types.tolist(), map(list, lengths), fatal.tolist(), map(starts.get, exposed)))
+
+    def course(self, type: int, lengths: list[int], fatal: bool, start: Start | None) -> Course | None:
         if self.latent_days[type] is None:
             return None
-        if first_state == State.DEAD:
+        if start and start.state == State.DEAD:
             return Course([], end=State.DEAD)
-        periods = self.latent_days[type], self.subclinical_days[type], self.clinical_days[type], self.immune_days[type]
-        lengths = [sim.random.days(period, unit) for period in periods if period]
-        fatal = sim.random.chance(self.mortality[type], unit) and first_state != State.NATURALLY_IMMUNE
+        if start and start.state == State.NATURALLY_IMMUNE:
+            fatal = False
         stages = list(zip(STAGES[:3] if fatal else STAGES, lengths, strict=False))
 
         spent = elapsed = 0

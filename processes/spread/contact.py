@@ -1,8 +1,7 @@
 """Direct contact (moving animals) and indirect contact (people, vehicles, equipment) follow the same steps."""
 
 from collections.abc import Iterator
-from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from attrs import frozen
@@ -23,7 +22,7 @@ from naadsm_des import (
 )
 
 from .checks import check_contact, check_shipments
-from .shipments import chance_of_infected_animal
+from .shipments import chance_of_infected_shipment
 
 UP_TO_CLINICAL = State.SUSCEPTIBLE, State.LATENT, State.SUBCLINICAL, State.CLINICAL
 
@@ -31,7 +30,6 @@ UP_TO_CLINICAL = State.SUSCEPTIBLE, State.LATENT, State.SUBCLINICAL, State.CLINI
 @frozen
 class _Contact(Process):
     kind: ClassVar[str]
-    source_states: ClassVar[tuple[State, ...]]
 
     rate_per_day: ByPair[float] = param(
         0, minimum=0, maximum=1000, doc="The mean number of contacts that a source unit makes in a day."
@@ -59,29 +57,31 @@ class _Contact(Process):
 
     def run(self, sim: Sim) -> Steps:
         while True:
-            if sources := self.sources(sim):
-                for source, recipient_type in self.contacts(sim, np.array(sources)):
-                    self.ship(sim, source, recipient_type)
+            if len(sources := self.sources(sim)):
+                # Round by round: every source's first contact, then every second one, and so on.
+                rounds = [self.ship(sim, source, type) for source, type in self.rounds(sim, sources)]
+                if rounds:
+                    self.arrive(sim, *map(np.concatenate, zip(*rounds, strict=True)))
             yield sim.days(1)
 
-    def sources(self, sim: Sim) -> list[int]:
-        return [unit for state in self.source_states for unit in sim.units.in_state(state)]
+    def sources(self, sim: Sim) -> np.ndarray:
+        return np.array(sim.units.shedding(), int)
 
-    def contacts(self, sim: Sim, sources: np.ndarray) -> Iterator[tuple[int, int]]:
-        """Today's contacts, each as its source and the production type that it goes to."""
+    def rounds(self, sim: Sim, sources: np.ndarray) -> Iterator[tuple[np.ndarray, Any]]:
+        """The sources that make another contact today, and the production types that it goes to."""
         days, scale = sim.days_since_detection, sim.units.contact_scale(sim.name)
-        at_random, evenly_spaced = sim.once(lambda: self.rates(days))
+        at_random, fixed = sim.once(lambda: self.rates(days))
         kinds = sim.units.state[sources], sim.units.type[sources], sim.units.zone[sources]
-        rates, factors = at_random[kinds], scale(sources) if scale else np.ones(len(sources))
+        rates, factors = at_random[kinds], scale(sources) if scale else 1.0
         # One Poisson count, shared out at random, is the same as a count for each recipient type.
-        counts = sim.random("number").poisson(rates.sum(axis=1) * factors, sources)
-        for row, (source, count) in enumerate(zip(sources.tolist(), counts.tolist(), strict=True)):
-            for _ in range(count):
-                yield source, sim.random.category(rates[row], source)
-            for recipient_type, by_kind in evenly_spaced.items():
-                rate = by_kind[sim.units.state[source], sim.units.type[source], sim.units.zone[source]]
-                for _ in range(int((sim.day + 1) * rate * factors[row]) - int(sim.day * rate * factors[row])):
-                    yield source, recipient_type
+        counts = sim.random("number").poisson(np.add.reduce(rates, axis=1) * factors, sources)
+        for turn in range(max(counts.tolist())):
+            going = counts > turn
+            yield sources[going], sim.random.category(rates[going], sources[going])
+        for type, rates in fixed.items():
+            counts = np.floor((sim.day + 1) * rates[kinds] * factors) - np.floor(sim.day * rates[kinds] * factors)
+            for turn in range(int(counts.max())):
+                yield sources[counts > turn], type
 
     def rates(self, days_since_detection: int) -> tuple[np.ndarray, dict[int, np.ndarray]]:
         """By the source's state, type and zone: the random rates to all recipient types, and the fixed ones to each."""
@@ -96,27 +96,29 @@ class _Contact(Process):
     def may_be_source(self, state: State) -> np.ndarray:
         return self.subclinical_sources.array | (state != State.SUBCLINICAL)
 
-    def ship(self, sim: Sim, source: int, recipient_type: int) -> None:
-        pair = sim.units.type[source], recipient_type
-        distance = sim.random.amount(self.distance_km[pair], source)  # type: ignore[arg-type]  # see the check
-        eligible = partial(self.may_receive, sim)
-        allowed = [
-            unit
-            for unit in sim.units.closest_to_distance(distance, source, recipient_type, eligible, TOLERANCE_KM)
-            if sim.units.zones_allow(source, unit, self.may_enter_zones, self.may_cross_levels)
-        ]
-        if allowed:
-            recipient = sim.random.choose(allowed, [sim.units.size[unit] for unit in allowed], source)
-            adequate = sim.random.chance(self.chance_of_infection(sim, source, pair), source)
-            delay = self.delay_days[pair]
-            days = sim.random.days(delay, source) if delay else 0
-            sim.expose(recipient, source, adequate=adequate, contact=self.kind, delay_days=days)
+    def ship(self, sim: Sim, source: np.ndarray, type: Any) -> tuple[np.ndarray, ...]:
+        """The contacts that find a recipient: both ends, whether each is adequate, and its days in transit."""
+        distance = sim.random.amount(self.distance_km.of(sim.units.type[source], type), source)
+        source, recipient = sim.units.closest_to_distance(distance, source, type, self.ruled_out(sim), TOLERANCE_KM)
+        allowed = sim.units.zones_allow(source, recipient, self.may_enter_zones, self.may_cross_levels)
+        source, recipient = source[allowed], recipient[allowed]
+        chosen = sim.random.choose_per_key(sim.units.size[recipient], source)  # among those that tie
+        source, recipient = source[chosen], recipient[chosen]
+        pairs = sim.units.type[source], sim.units.type[recipient]
+        adequate = sim.random.chance(self.chance_of_infection(sim, source, pairs), source)
+        return source, recipient, adequate, sim.random.days(self.delay_days.of(*pairs), source)
 
-    def may_receive(self, sim: Sim, unit: int) -> bool:
-        return not (sim.units.is_in(unit, State.DESTROYED) or sim.units.detected_dead[unit])
+    def arrive(
+        self, sim: Sim, source: np.ndarray, recipient: np.ndarray, adequate: np.ndarray, days: np.ndarray
+    ) -> None:
+        order = np.lexsort((source, sim.units.state[source]))  # a source's contacts go on record together
+        sim.expose(recipient[order], source[order], adequate=adequate[order], contact=self.kind, delay_days=days[order])
 
-    def chance_of_infection(self, sim: Sim, source: int, pair: tuple[int, int]) -> float:
-        return self.infection_probability[pair] or 0.0
+    def ruled_out(self, sim: Sim) -> list[np.ndarray]:
+        return [sim.units.destroyed, sim.units.detected_dead]
+
+    def chance_of_infection(self, sim: Sim, source: np.ndarray, pairs: tuple[np.ndarray, np.ndarray]) -> Any:
+        return self.infection_probability.of(*pairs)
 
 
 @frozen
@@ -124,7 +126,6 @@ class IndirectContact(_Contact):
     """People, vehicles and equipment carry infection from shedding units. Quarantine does not stop them."""
 
     kind = "indirect"
-    source_states = State.SUBCLINICAL, State.CLINICAL
 
 
 @frozen
@@ -132,7 +133,6 @@ class DirectContact(_Contact):
     """Animals are moved from infected units, unless either end is quarantined."""
 
     kind = "direct"
-    source_states = State.LATENT, State.SUBCLINICAL, State.CLINICAL
 
     latent_sources: ByPair[bool] = param(True, doc="Whether latent units are sources.")
     share_shipped: ByPair[Distribution | None] = param(
@@ -152,21 +152,23 @@ class DirectContact(_Contact):
         yield from super().check(scenario)
         yield from check_shipments(self, scenario)
 
-    def sources(self, sim: Sim) -> list[int]:
-        return [unit for unit in super().sources(sim) if not sim.units.quarantined[unit]]
+    def sources(self, sim: Sim) -> np.ndarray:
+        infected = np.array(sim.units.in_state(State.LATENT, State.SUBCLINICAL, State.CLINICAL), int)
+        return infected[~sim.units.quarantined[infected]]
 
     def may_be_source(self, state: State) -> np.ndarray:
         return self.latent_sources.array if state == State.LATENT else super().may_be_source(state)
 
-    def may_receive(self, sim: Sim, unit: int) -> bool:
-        return not sim.units.quarantined[unit] and super().may_receive(sim, unit)
+    def ruled_out(self, sim: Sim) -> list[np.ndarray]:
+        return [*super().ruled_out(sim), sim.units.quarantined]
 
-    def chance_of_infection(self, sim: Sim, source: int, pair: tuple[int, int]) -> float:
-        prevalence, share = sim.units.prevalence(source), self.share_shipped[pair]
-        if prevalence is not None and share:
-            animals = int(sim.units.size[source])
-            shipped = max(1, int(animals * sim.random.sample(share, source) + 0.5))
-            return chance_of_infected_animal(animals, int(prevalence * animals + 0.5), shipped)
-        if prevalence is not None and self.prevalence_as_probability:
-            return prevalence
-        return super().chance_of_infection(sim, source, pair)
+    def chance_of_infection(self, sim: Sim, source: np.ndarray, pairs: tuple[np.ndarray, np.ndarray]) -> Any:
+        prevalence, chance = sim.units.prevalence(source), self.infection_probability.array[pairs].astype(float)
+        has_chart = prevalence >= 0
+        if self.prevalence_as_probability:
+            chance[has_chart] = prevalence[has_chart]
+        counted = has_chart & self.share_shipped.given[pairs]
+        if np.count_nonzero(counted):
+            share = sim.random.sample(self.share_shipped.array[pairs][counted], source[counted])
+            chance[counted] = chance_of_infected_shipment(sim.units.size[source[counted]], prevalence[counted], share)
+        return chance

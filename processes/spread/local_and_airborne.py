@@ -23,6 +23,7 @@ from .checks import check_distance_spread
 from .wind import downwind
 
 NEGLIGIBLE_HAZARD = -math.log1p(-1e-6)
+NOBODY = np.empty(0, int)
 Pairs = tuple[np.ndarray, np.ndarray]  # sources, and the units that they reach
 
 
@@ -49,15 +50,18 @@ class _DistanceSpread(Process):
         return check_distance_spread(self, scenario)
 
     def run(self, sim: Sim) -> Steps:
-        source_types = tuple({type for (type, _), probability in self.probability.items() if probability is not None})
-        kernels = sim.once(lambda: self.kernels(sim))
         while True:
+            source_types, kernels = sim.once(lambda: (self.source_types(), self.kernels(sim)))
             if sources := sim.units.shedding(source_types):
                 source, unit = self.reached(sim, kernels, np.array(sources))
                 if len(unit):
                     exposed = self.is_exposed(sim, source, unit)
                     self.arrive(sim, source[exposed], unit[exposed])
             yield sim.days(1)
+
+    def source_types(self) -> list[int] | None:
+        spreading = self.probability.given.any(axis=1)
+        return None if spreading.all() else np.flatnonzero(spreading).tolist()
 
     def k(self) -> np.ndarray:
         """The formula's constant for each pair, from the reference units."""
@@ -86,7 +90,7 @@ class _DistanceSpread(Process):
 
     def is_exposed(self, sim: Sim, source: np.ndarray, unit: np.ndarray) -> np.ndarray:
         receptive = sim.units.alive(unit) if self.exposes_any_state else sim.units.is_in(unit, State.SUSCEPTIBLE)
-        spreads = self.probability.array[sim.units.type[source], sim.units.type[unit]] >= 0
+        spreads = self.probability.given[sim.units.type[source], sim.units.type[unit]]
         return (
             receptive & spreads & (sim.units.distance(source, unit) <= sim.once(lambda: self.cutoffs_km(sim))[source])
         )
@@ -107,10 +111,10 @@ class _DistanceSpread(Process):
 
 def _each_once(found: list[Pairs]) -> Pairs:
     """The pairs that were found in any way, by source."""
-    found = [pairs for pairs in found if len(pairs[0])] or [(np.empty(0, int), np.empty(0, int))]
-    if len(found) == 1:
-        return found[0]
-    pairs: np.ndarray = np.concatenate(found, axis=1)
+    some = [pairs for pairs in found if len(pairs[0])]
+    if len(some) < 2:
+        return some[0] if some else (NOBODY, NOBODY)
+    pairs: np.ndarray = np.concatenate(some, axis=1)
     first = np.sort(np.unique(pairs[0] << 32 | pairs[1], return_index=True)[1])
     source, unit = pairs[:, first[pairs[0, first].argsort(kind="stable")]]
     return source, unit
@@ -133,9 +137,5 @@ class AirborneSpread(_DistanceSpread):
     def arrive(self, sim: Sim, source: np.ndarray, unit: np.ndarray) -> None:
         in_plume = downwind(sim, source, unit, self.sector_degrees)
         source, unit = source[in_plume], unit[in_plume]
-        delays = [self.delay_days[pair] for pair in zip(sim.units.type[source], sim.units.type[unit], strict=True)]
-        days = [
-            sim.random("delay").days(delay, key) if delay else 0
-            for delay, key in zip(delays, source.tolist(), strict=True)
-        ]
-        sim.expose(unit, source, delay_days=days)
+        delay = self.delay_days.of(sim.units.type[source], sim.units.type[unit])
+        sim.expose(unit, source, delay_days=sim.random("delay").days(delay, source))

@@ -77,7 +77,7 @@ class RecordedMovements(Process, TableOptions):
 
     def is_allowed(self, sim: Sim, source: np.ndarray, recipient: np.ndarray) -> np.ndarray:
         quarantined = sim.units.quarantined[source] | sim.units.quarantined[recipient]
-        gone = sim.units.is_in(recipient, State.DESTROYED) | sim.units.detected_dead[recipient]
+        gone = sim.units.destroyed[recipient] | sim.units.detected_dead[recipient]
         zones_allow = sim.units.zones_allow(source, recipient, self.may_enter_zones, self.may_cross_levels)
         return (source != recipient) & ~quarantined & ~gone & zones_allow
 

@@ -2,6 +2,16 @@
 
 import math
 
+import numpy as np
+
+
+def chance_of_infected_shipment(sizes: np.ndarray, prevalences: np.ndarray, shares: np.ndarray) -> list[float]:
+    """Infected and shipped animals are rounded, and at least one is shipped."""
+    return [
+        chance_of_infected_animal(size, int(size * prevalence + 0.5), max(1, int(size * share + 0.5)))
+        for size, prevalence, share in zip(sizes.tolist(), prevalences.tolist(), shares.tolist(), strict=True)
+    ]
+
 
 def chance_of_infected_animal(animals: int, infected: int, shipped: int) -> float:
     """The hypergeometric chance that a shipment holds at least one infected animal."""

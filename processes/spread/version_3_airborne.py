@@ -42,8 +42,9 @@ class _Version3Airborne(Process):
 
     def run(self, sim: Sim) -> Steps:
         while True:
-            for source in sim.units.shedding():
-                hits = self.hits(sim, source)
+            sources = sim.units.shedding()
+            for source, draw in zip(sources, sim.random.uniform(sources).tolist(), strict=True):
+                hits = self.hits(sim, source, draw)
                 for unit in self.plume(sim, source)[0].tolist() if self.records_every_unit else hits:
                     self.send(sim, source, unit, adequate=unit in hits)
             yield sim.days(1)
@@ -57,9 +58,8 @@ class _Version3Airborne(Process):
         chances = self.chance_at((type, sim.units.type[near]), sim.units.distance(source, near))
         return near, chances * factors[source] * factors[near]
 
-    def hits(self, sim: Sim, source: int) -> list[int]:
+    def hits(self, sim: Sim, source: int, draw: float) -> list[int]:
         """One draw settles most days, on which no unit would be reached even at full prevalence."""
-        draw = sim.random.uniform(source)
         if draw >= sim.once(lambda: max(_chance_of_any(self.plume(sim, source)[1]).tolist(), default=0)):
             return []
         units, chances = self.plume(sim, source)
@@ -75,7 +75,7 @@ class _Version3Airborne(Process):
     def send(self, sim: Sim, source: int, unit: int, adequate: bool) -> None:
         susceptible = sim.units.is_in(unit, State.SUSCEPTIBLE)
         any_state = self.records_every_unit or self.state_on_arrival_decides
-        if susceptible or (any_state and not sim.units.is_in(unit, State.DESTROYED)):
+        if susceptible or (any_state and not sim.units.destroyed[unit]):
             delay = self.delay_days[sim.units.type[source], sim.units.type[unit]]
             days = sim.random("delay").days(delay, (source, unit)) if delay else 0
             if adequate and days and not (susceptible or self.state_on_arrival_decides):
