@@ -30,7 +30,7 @@ from .control.triggers import (
     few_detections,
     rising_detections,
 )
-from .control.vaccination_campaign import VaccinationCampaign
+from .control.vaccination_campaign import CampaignStart, VaccinationCampaign
 from .control.vaccination_programme import VaccinationProgramme
 from .control.vaccine import Vaccine
 from .control.zone_foci import ZoneFoci

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from operator import attrgetter
 from typing import Literal
 
-from attrs import frozen
+from attrs import define, frozen
 
 from naadsm_des import (
     ByPair,
@@ -10,6 +10,7 @@ from naadsm_des import (
     Chart,
     Destruction,
     Detection,
+    Event,
     InputError,
     Job,
     Phase,
@@ -27,6 +28,15 @@ from .campaign_rings import Band, Ring, in_band
 from .checks import check_triggers
 from .programme import daily_capacities, found_dead_today
 from .schedule import holds
+
+
+@define(eq=False)
+class CampaignStart(Event):
+    """`trigger` is a position among `start_when` and then `restart_when`."""
+
+    trigger: int
+
+    in_tables = False
 
 
 @frozen
@@ -90,6 +100,7 @@ class VaccinationCampaign(Process):
         campaign = _Campaign(self, sim)
         while True:
             yield sim.until(Phase.LATE_ACTIVITIES)  # destruction goes first
+            sim.record("vaccination_campaign", campaign.is_running)
             yield from campaign.work()
             yield sim.until(Phase.CLOSE)
             campaign.take_requests()
@@ -113,10 +124,12 @@ class VaccinationCampaign(Process):
 class _Campaign:
     """The campaign's state in one run."""
 
+    capacities: Iterator[int]
+
     def __init__(self, rules: VaccinationCampaign, sim: Sim) -> None:
         self.rules, self.sim, self.team = rules, sim, sim.team("vaccination")
         self.queue = CampaignQueue(sim, self.team, rules.priority)
-        self.capacities: Iterator[int] | None = None  # None while it is not running
+        self.is_running = False
         self.started_on = self.stopped_on = 0
         self.detected_on: int | None = None  # the first detection since the last stop
         self.due_from: dict[int, int] = {}
@@ -125,7 +138,7 @@ class _Campaign:
     def work(self) -> Steps:
         sim = self.sim
         self.refuse(sim.today(Destruction, "unit"), "destroyed")
-        if self.capacities is None:
+        if not self.is_running:
             self.queue.drop_requests(sim.day - self.rules.look_back_days, "programme not running")
             return
         done = yield from self.queue.work(next(self.capacities), lambda unit: sim.day >= self.due_from.get(unit, 0))
@@ -178,15 +191,15 @@ class _Campaign:
 
     def start_or_stop(self) -> None:
         sim, rules = self.sim, self.rules
-        if self.capacities is None:
+        if not self.is_running:
             triggers, before = (rules.restart_when, len(rules.start_when)) if self.stopped_on else (rules.start_when, 0)
-            for number, trigger in enumerate(triggers, before + 1):
+            for number, trigger in enumerate(triggers, before):
                 if holds(self.afresh(trigger), sim):
-                    sim.record("vaccination_trigger", number)
+                    sim.publish(CampaignStart(-1, number))
                     self.start()
                     return
         elif sim.day >= self.started_on + rules.min_days_running and any(holds(each, sim) for each in rules.stop_when):
-            self.capacities, self.stopped_on, self.detected_on = None, sim.day, None
+            self.is_running, self.stopped_on, self.detected_on = False, sim.day, None
             self.team.keeps_run_going = False
 
     def afresh(self, trigger: Trigger) -> Trigger:
@@ -200,4 +213,5 @@ class _Campaign:
         chart = (self.stopped_on and rules.restart_capacity_per_day) or rules.capacity_per_day
         first_day = (self.detected_on or sim.day) + 1
         self.capacities = daily_capacities(sim, self.team, chart, first_day, rules.capacity_fractions)
-        self.started_on, self.team.keeps_run_going, self.queue.rota.turn = sim.day, True, None
+        self.is_running = self.team.keeps_run_going = True
+        self.started_on, self.queue.rota.turn = sim.day, None

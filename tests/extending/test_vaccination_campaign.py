@@ -4,6 +4,7 @@ import pytest
 from extending_helpers import KeepGoing, Reports, when
 
 from naadsm_des import InputError, Job, Vaccination
+from naadsm_des.processes import CampaignStart
 from naadsm_des.testing import Unit, tiny_scenario
 
 
@@ -89,6 +90,10 @@ FAR_APART = [0, 100, 200, 300, *range(1, 10)]  # only the first has neighbours
 STOPS = {"suppressive_radius_km": 20, "stop_when": {"few_detections": {"count": 0, "days": 1}}, "min_days_running": 2}
 
 
+def days_running(outbreak):
+    return outbreak.table("measures").query("value == 1").day.tolist()
+
+
 def days_of_work(outbreak):
     return [day for day, _ in when(outbreak, Vaccination)]
 
@@ -98,7 +103,8 @@ def test_only_restart_triggers_restart_it_and_they_count_from_the_stop():
     assert days_of_work(campaign(FAR_APART, reports, **STOPS, look_back_days=9)) == [2, 3]
     run = campaign(FAR_APART, reports, **STOPS, look_back_days=9, restart_when={"detections": 2})
     assert days_of_work(run) == [2, 3, 7, 8]
-    assert run.table("measures")[["day", "value"]].values.tolist() == [[1, 1], [6, 2]]
+    assert days_running(run) == [2, 3, 7, 8]
+    assert [(start.day, start.trigger) for start in run.of(CampaignStart)] == [(1, 0), (6, 1)]
 
 
 def test_requests_age_out_while_it_is_stopped():
@@ -124,7 +130,7 @@ def test_a_rise_counts_only_at_a_detection_if_asked():
     def starts_on(**how):  # on day 5 the windows hold 1 and 1, with no new detection
         trigger = {"rising_detections": {"ratio": 1, "days": 2, **how}}
         run = campaign([0, 1, 2, 3], {1: [0, 1], 2: [2], 4: [3]}, suppressive_radius_km=0, start_when=trigger)
-        return run.table("measures").day.tolist()
+        return [start.day for start in run.of(CampaignStart)]
 
     assert (starts_on(), starts_on(at_a_detection=True)) == ([5], [])
 
@@ -135,7 +141,7 @@ def test_triggers_of_time_and_waiting_can_count_some_types():
     for name in ("days_since_first_detection", "destruction_wait"):
         trigger = {name: {"days": 2, "types": ["Pigs"]}}
         run = campaign(units, {1: [0], 4: [1]}, culling, KeepGoing(), suppressive_radius_km=1, start_when=trigger)
-        assert run.table("measures").day.tolist() == [6]
+        assert days_running(run)[0] == 7
 
 
 def test_the_queue_prolongs_a_run_only_while_the_campaign_runs():

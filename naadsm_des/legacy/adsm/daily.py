@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from naadsm_des.core.events import Destruction, Exam, Exposure, LabSample, Measure, Vaccination
+from naadsm_des.core.events import Destruction, Exam, Exposure, LabSample, Vaccination
 from naadsm_des.legacy import counts, queues, zones
 from naadsm_des.legacy.adsm.translation import Translation
 from naadsm_des.legacy.events import Events, column, detections, traces, with_futile
@@ -104,7 +104,7 @@ class Daily:
 
     def _trigger(self) -> np.ndarray:
         ids = np.full(self.run.last_day, np.nan)
-        for measure in self.run.of(Measure):
-            if measure.cause == "vaccination_trigger":
-                ids[measure.day - 1 :] = self.translation.outputs.trigger_ids[int(measure.value) - 1]
+        kinds = (kind for kind in self.run.log if kind.__name__ == "CampaignStart")  # processes lie in a higher layer
+        for start in (start for kind in kinds for start in self.run.log[kind]):
+            ids[start.day - 1 :] = self.translation.outputs.trigger_ids[start.trigger]
         return ids
