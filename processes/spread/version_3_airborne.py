@@ -41,11 +41,14 @@ class _Version3Airborne(Process):
         raise NotImplementedError
 
     def run(self, sim: Sim) -> Steps:
+        exposed: dict[int, list[int]] = {}  # by each source, for as long as it sheds
         while True:
             sources = sim.units.shedding()
+            if self.records_every_unit:
+                exposed = {s: exposed[s] if s in exposed else self.plume(sim, s)[0].tolist() for s in sources}
             for source, draw in zip(sources, sim.random.uniform(sources).tolist(), strict=True):
                 hits = self.hits(sim, source, draw)
-                for unit in self.plume(sim, source)[0].tolist() if self.records_every_unit else hits:
+                for unit in exposed.get(source, hits):
                     self.send(sim, source, unit, adequate=unit in hits)
             yield sim.days(1)
 
