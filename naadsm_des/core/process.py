@@ -4,7 +4,7 @@ import copy
 from collections import deque
 from collections.abc import Iterable
 from functools import cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from attrs.exceptions import FrozenInstanceError
 
@@ -25,6 +25,14 @@ class Process:
 
     needs: ClassVar[tuple[str, ...]] = ()
     """Processes without which this one has no effect. A scenario that lacks one gets a warning."""
+
+    def __new__(cls, *positional: Any, **named: Any) -> Self:
+        # A value that was given stands, even if it equals the default. `attrs.evolve` gives all, which says nothing.
+        process = super().__new__(cls)
+        names = [field.alias for field in getattr(cls, "__attrs_attrs__", ()) if field.init]
+        if (positional or named) and not 1 < len(names) == len(named):
+            vars(process)["_given"] = (*names[: len(positional)], *named)
+        return process
 
     def __setattr__(self, name: str, value: object) -> None:
         if vars(self).get("_in_use"):

@@ -11,6 +11,7 @@ from typing import Any
 
 from naadsm_des.errors import InputError
 from naadsm_des.experiment.work import Batch, Task, Work, unpickled
+from naadsm_des.space import compiling
 
 WORTH_WORKERS_SECONDS = 4  # starting one takes a second or two
 LARGE_POPULATION = 100_000  # where even one trial run could be a long wait
@@ -65,6 +66,7 @@ class WhenWorthIt(Workers):
         if not self._pool and (self._at_once or seconds_left > WORTH_WORKERS_SECONDS):
             from naadsm_des.experiment.pool import Pool
 
+            compiling.load()  # or else each worker would compile for itself
             self._pool = Pool(self.work, self._count)
         return 2 * self._count if self._pool else 1
 

@@ -15,6 +15,7 @@ from naadsm_des.errors import InputError, suggestion
 from naadsm_des.population.population import Population
 from naadsm_des.results import statistics
 from naadsm_des.results.causes import totals_by_cause
+from naadsm_des.results.earlier import as_run_by
 from naadsm_des.results.files import write_csv
 from naadsm_des.results.manifest import Manifest
 from naadsm_des.results.plugin_code import plugins_of
@@ -85,7 +86,7 @@ class Results:
         if not isinstance(run, Integral) or not 1 <= run <= len(self):
             raise InputError(f"there is no run {run}: these results hold runs 1 to {len(self)}")
         (stored,) = self._rows[run - 1 : run].to_pylist()
-        outbreak = self.scenario._simulate_until(stored["last_day"], self.seed, int(run))
+        outbreak = self._as_run._simulate_until(stored["last_day"], self.seed, int(run))
         made_by = self._manifest.package_version
         if made_by != VERSION and outbreak.ending == "day_limit":  # that version may have ended the run sooner
             outbreak = attrs.evolve(outbreak, ending=stored["ending"])
@@ -149,6 +150,10 @@ class Results:
         """By run. A cause or a measure that never came up is 0."""
         outcomes = self._outcomes if "." in outcome else self._table("runs").set_index("run")
         return outcomes.get(outcome, pd.Series(0.0, outcomes.index))
+
+    @cached_property
+    def _as_run(self) -> Scenario:
+        return as_run_by(self._manifest.package_version, self.scenario)
 
     def _rebuild(self) -> Scenario:
         needed = self._manifest.plugins

@@ -80,7 +80,7 @@ class Scenario:
     def with_processes(self, *processes: Process) -> "Scenario":
         """A variant with these processes added, in place of any of the same name.
 
-        A subclass that `replaces` a process keeps the scenario's values for the parameters that it leaves at default.
+        A subclass that `replaces` a process keeps the scenario's values for the parameters that it is not given.
         """
         variant, before = self._copy(), self.settings["processes"]
         named = variant._named(processes)
@@ -147,8 +147,9 @@ class Scenario:
             self._catalogue = extensions.extended(self._catalogue, [type(process)])
             fields = attrs.fields(kind) if attrs.has(kind := type(process)) else ()
             given = {field.alias: (getattr(process, field.name), field.default) for field in fields if field.init}
+            stated = vars(process).get("_given", ())
             named[process.process_name()] = {
-                key: value for key, (value, default) in given.items() if value is not default
+                key: value for key, (value, default) in given.items() if value is not default or key in stated
             }
         return named
 

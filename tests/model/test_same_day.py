@@ -19,11 +19,16 @@ from naadsm_des import Destruction, Exposure, Infection, State, Vaccination
 from naadsm_des.testing import Unit
 
 COUNT = 600
+TOSSES = 20_000  # enough to tell a fair coin from one of 47 to 53
 both_versions = pytest.mark.parametrize("version", [3, 4])
 
 
 def to_all(*actions):
     return script(*((1, action, unit) for unit in range(COUNT) for action in actions))
+
+
+def to_very_many(*actions):
+    return script(*((1, action, list(range(TOSSES))) for action in actions))
 
 
 def vaccine(delay=0, days=9):
@@ -66,6 +71,13 @@ def test_destruction_prevails_though_version_3_may_count_the_infection(version, 
     outbreak = sample(herds(COUNT), vaccine(), to_all(*actions), days=3, model_version=version)
     assert (outbreak.states()[1:] == State.DESTROYED).all()
     assert_frequencies(len(outbreak.of(Infection)), COUNT, chance)
+
+
+@both_versions
+@pytest.mark.parametrize("rival", ["vaccinate", "destroy"])
+def test_the_coin_is_fair(version, rival):
+    outbreak = sample(herds(TOSSES), vaccine(), to_very_many("expose", rival), days=2, model_version=version)
+    assert_frequencies(len(outbreak.of(Infection)), TOSSES, 0 if (version, rival) == (4, "destroy") else 0.5)
 
 
 @both_versions

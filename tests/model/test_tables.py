@@ -4,11 +4,13 @@ from collections import Counter
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from model_probes import daily, disease, simulate
 from model_scenarios import SEEDS, TYPES, random_outbreak, random_scenario
 
 from naadsm_des import Destruction, Detection, Exposure, Infection, Quarantined, State, StateChange, Vaccination
+from naadsm_des.tables.tables import TABLES, tabulate
 from naadsm_des.testing import Unit, tiny_scenario
 
 some_outbreaks = pytest.mark.parametrize("seed", SEEDS)
@@ -156,3 +158,17 @@ def test_what_a_run_starts_with_is_not_counted():
 def test_an_initial_case_that_is_dead_on_day_1_has_died():
     outbreak = simulate([Unit(state="C", days_in_state=9)], disease(clinical=3, mortality=1))
     assert outbreak.table("runs").units_died.item() == 1
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_a_batch_of_runs_gives_the_rows_of_each_in_turn(name):
+    runs = different_runs()
+    each = pd.concat([run.table(name) for run in runs], ignore_index=True)
+    assert len({run.last_day for run in runs}) > 1
+    pd.testing.assert_frame_equal(tabulate(runs, [name])[name].to_pandas(), each, check_dtype=False)
+
+
+@cache
+def different_runs():
+    scenario = random_outbreak(0).scenario.changed({"processes.standstill": {"duration_days": 3}})
+    return [scenario.changed({"days": days}).simulate(1, run) for run, days in ((4, 20), (2, 1), (9, 12))]

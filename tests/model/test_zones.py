@@ -57,6 +57,16 @@ def test_figure_4_3_contact_moves_only_into_the_next_stricter_zone(kind, may_ent
 
 
 @both_kinds
+@pytest.mark.parametrize("may_enter_zones", [True, False])
+def test_contact_may_cross_two_levels_on_request_but_never_outwards(kind, may_enter_zones):
+    rules = {"may_cross_levels": True, "may_enter_zones": may_enter_zones}
+    assert passes((9, 0), (1, 0), [(0, 0)], [2, 5], kind, **rules) == may_enter_zones
+    assert passes((6, 0), (1, 0), [(0, 0)], [2, 5, 8], kind, **rules)
+    assert not passes((6, 0), (31, 0), [(0, 0), (30, 0)], [2, 5, 8], kind, **rules)  # inside another area
+    assert not passes((1, 0), (6, 0), [(0, 0)], [2, 5, 8], kind, **rules)
+
+
+@both_kinds
 def test_figure_4_4_contact_may_go_round_a_stricter_zone(kind):
     assert passes((-4, 0), (4, 0), [(0, 0)], [2, 5], kind)
     assert passes((-9, 0), (9, 0), [(0, 0)], [2, 5], kind)

@@ -19,7 +19,7 @@ from pandas.testing import assert_frame_equal
 from naadsm_des import Experiment, InputError, State, load, load_population, open_results, run
 from naadsm_des.cli import main
 from naadsm_des.results.inputs import store_population, stored_population
-from naadsm_des.testing import Unit, tiny_scenario
+from naadsm_des.testing import Unit, state_table, tiny_scenario
 
 HERE = Path(__file__).parent
 
@@ -192,6 +192,26 @@ def test_a_replay_stops_on_its_stored_last_day(made, copy):
     outbreak = open_results(copy).replay(2)
     assert (outbreak.last_day, outbreak.ending, outbreak.scenario.days) == (30, "outbreak_end", 40)
     assert_frame_equal(outbreak.table("events"), made.replay(2).table("events"))
+
+
+def test_runs_of_the_first_release_replay_under_its_rules(tmp_path):
+    """It billed a unit that started destroyed, and in version 3 a second dose changed nothing."""
+    units = [Unit(state="C"), Unit(state="D"), Unit("Sheep", x=1)]
+    processes = {
+        "disease": {"latent_days": 1, "clinical_days": 30, "immune_days": 9},
+        "clinical_detection": {"notice_signs": 1},
+        "ring_vaccination": {"radius_km": {"any -> Sheep": 2}},
+        "vaccination_programme": {"capacity_per_day": 1},
+        "prophylactic_vaccination": {"share_of_units": {"Sheep": 1}, "interval_days": 1},
+        "vaccine": {"immune_days": 4},
+        "costs": {"cleaning_per_unit": 70},
+    }
+    run(tiny_scenario(units, processes, model_version=3, days=7), 1, seed=1, out=tmp_path)
+    assert state_table(open_results(tmp_path).replay(1)).split()[2::3] == list("VVVVVVS")
+    as_if_by_the_first_release(tmp_path, total_cost=70.0)
+    results = open_results(tmp_path)
+    assert state_table(results.replay(1)).split()[2::3] == list("VVVVSSS")
+    assert results.scenario.simulate(1).table("runs").total_cost[0] == 0  # new runs are corrected
 
 
 def test_a_corrected_result_is_explained_and_the_report_does_without_its_replay(tmp_path, capsys):
