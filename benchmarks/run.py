@@ -1,4 +1,4 @@
-"""Speed and memory: `python benchmarks/run.py [literal] [population] [million] [jobs] [startup]`.
+"""Speed and memory: `python benchmarks/run.py [literal] [population] [million] [jobs] [startup] [variants]`.
 
 Times are CPU seconds, except where a section says otherwise. Memory is reported where the system can tell.
 """
@@ -47,24 +47,29 @@ def per_run(scenario: nd.Scenario, runs: int) -> tuple[float, float]:
     return seconds / runs, exposures / runs
 
 
-def every_pair(kernel: nd.Kernel, sim: nd.Sim, source: int, strength: float) -> list[int]:
-    reached = sim.random.subset(np.arange(len(sim.units)), kernel.chances(source, strength), source)
-    return [unit for unit in reached if unit != source]
+def every_pair(kernel: nd.Kernel, sim: nd.Sim, sources: np.ndarray, strength: Any) -> tuple[np.ndarray, np.ndarray]:
+    everyone, pairs = np.arange(len(sim.units)), []
+    for source, its_strength in zip(sources.tolist(), np.broadcast_to(strength, len(sources)), strict=True):
+        reached = sim.random.subset(everyone, kernel.chances(source, its_strength), source)
+        pairs += [(source, unit) for unit in reached if unit != source]
+    return as_arrays(pairs)
 
 
 def every_recipient(
-    units: Units, km: float, of: int, type: int, eligible: Callable[[int], bool], tie_km: float
-) -> list[int]:
-    candidates = np.flatnonzero(units.type == type)
-    mismatch = np.abs(units.distance(of, candidates) - km)
-    for best in np.argsort(mismatch):
-        if candidates[best] != of and eligible(candidates.item(best)):
-            return [
-                unit
-                for unit in candidates[mismatch <= mismatch[best] + tie_km].tolist()
-                if unit != of and eligible(unit)
-            ]
-    return []
+    units: Units, distances: np.ndarray, sources: np.ndarray, types: Any, ruled_out: list[np.ndarray], tie_km: float
+) -> tuple[np.ndarray, np.ndarray]:
+    eligible, pairs = ~np.any(ruled_out, axis=0), []
+    for km, source, type in zip(distances, sources, np.broadcast_to(types, len(sources)), strict=True):
+        candidates = np.flatnonzero(eligible & (units.type == type))
+        candidates = candidates[candidates != source]
+        mismatch = np.abs(units.distance(source, candidates) - km)
+        pairs += [(source, unit) for unit in candidates[mismatch <= mismatch.min(initial=np.inf) + tie_km]]
+    return as_arrays(pairs)
+
+
+def as_arrays(pairs: list[tuple[int, int]]) -> tuple[np.ndarray, np.ndarray]:
+    sources, units = np.array(pairs, int).reshape(-1, 2).T
+    return sources, units
 
 
 def literal() -> None:
@@ -137,13 +142,26 @@ def jobs() -> None:
 
 
 def startup() -> None:
-    """Wall time, the median of five."""
+    """Wall time: compiling into an empty cache, and then the median of five."""
+    with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
+        first, second = (command_seconds("run", "ten-units", "--runs", "1") for _ in range(2))
+    print(f"compiling: {first - second:.1f} s")
     for arguments in (["--help"], ["run", "ten-units", "--runs", "1"]):
         print(f"naadsm-des {' '.join(arguments)}: {np.median([command_seconds(*arguments) for _ in range(5)]):.2f} s")
 
 
+def variants() -> None:
+    """`changed` with one number, alone and with the first day of a run, which builds what the change has dropped."""
+    scenario = nd.load("foot-and-mouth", changes={"days": 1})
+    scenario.simulate()
+    for key in ("indirect_contact.infection_probability", "local_area_spread.probability"):
+        made, seconds = timed(lambda key: [scenario.changed({f"processes.{key}": n / 1e4}) for n in range(1, 101)], key)
+        _, first_days = timed(lambda made: [variant.simulate() for variant in made], made)
+        print(f"{key}: {seconds * 10:.1f} ms, and {first_days * 10:.1f} ms for the first day")
+
+
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (literal, population, million, jobs, startup)}
+    sections = {section.__name__: section for section in (literal, population, million, jobs, startup, variants)}
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"Unknown: {', '.join(unknown)}. Choose from: {', '.join(sections)}.")
     for name in sys.argv[1:] or sections:

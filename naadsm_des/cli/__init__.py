@@ -1,6 +1,8 @@
 """The `naadsm-des` command. Each module here adds its commands, and imports what is heavy only when one runs."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -21,6 +23,7 @@ class _Version(argparse.Action):
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns the exit status: 0 for success, 2 for a mistake in the input or in a process, 130 after Ctrl-C."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no linear algebra here, and idle threads burn CPU time
+    atexit.register(gc.freeze)  # or Python spends a third of a second at exit, looking for garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
