@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from naadsm_des.errors import InputError
+from naadsm_des.files.access import check_access
 from naadsm_des.files.headings import squeezed
 from naadsm_des.files.problems import quoted
 from naadsm_des.files.sheet import check_size
@@ -38,6 +39,9 @@ def read_geojson(path: Path, encoding: str | None) -> Table:
 
 def read_layer(path: Path, known: Collection[str], encoding: str | None) -> Table:
     """A shapefile, or the layer of a GeoPackage with the most `known` headings."""
+    for part in path.parent.iterdir():  # a shapefile is several files
+        if part.name.lower().startswith(f"{path.stem.lower()}."):
+            check_access(part)
     try:
         import pyogrio.raw
     except ImportError:

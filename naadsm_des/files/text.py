@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO, TextIO
 
 from naadsm_des.errors import InputError, suggestion
+from naadsm_des.files.access import check_access, draft_of
 
 _MARKS = {  # UTF-32's marks begin like UTF-16's, so they come first
     codecs.BOM_UTF32_LE: "utf-32",
@@ -24,6 +25,7 @@ _BLOCK = 1 << 20
 
 def first_bytes(path: Path) -> bytes:
     """Enough of a file to tell its kind. What cannot be read is an InputError."""
+    check_access(path)
     try:
         if not stat.S_ISREG(path.stat().st_mode):
             raise InputError(f"{path}: this is {'a folder' if path.is_dir() else 'a device or pipe'}. Name a file.")
@@ -41,6 +43,8 @@ def first_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path, warnings: list[str] | None = None) -> str:
+    if (draft := draft_of(path)) is not None:
+        return draft
     with open_text(path, warnings) as file:
         return file.read().lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
 

@@ -12,6 +12,7 @@ from attrs import asdict, fields_dict, frozen
 
 from naadsm_des.core.process import Process
 from naadsm_des.errors import InputError, suggestion
+from naadsm_des.files.access import check_access
 from naadsm_des.files.text import first_bytes
 from naadsm_des.files.xml_file import is_xml
 from naadsm_des.files.yaml_file import Lines, read_yaml
@@ -61,6 +62,7 @@ def examples() -> dict[str, Path]:
 def locate(source: Source, folder: Path = Path()) -> Path:
     """A scenario's file: a path, a folder that holds `scenario.yaml`, or a bundled example's name."""
     path = folder / source
+    check_access(path)
     try:
         for candidate in (path, path / "scenario.yaml"):
             if candidate.is_file():
