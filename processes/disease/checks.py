@@ -27,7 +27,7 @@ def check_initial_cases(cases: Any, scenario: Scenario) -> Iterator[str]:
         hint = suggestion(cases.marked_in_column, columns)
         raise InputError(f"the population has no column '{cases.marked_in_column}'. {hint}")
     marks = columns[cases.marked_in_column] if cases.marked_in_column else None
-    candidates = cases.candidates(scenario.population.type, marks)
+    candidates = cases.candidates(scenario.population, marks)
     wanted, available = sum(cases.counts().values()), len(candidates)
     if wanted > available:
         raise InputError(f"{wanted} units are to be drawn, but there are only {available} to draw from")

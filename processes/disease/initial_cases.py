@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from attrs import frozen
@@ -21,6 +22,7 @@ class InitialCases(Process):
     vaccine_immune: int = param(0, minimum=0, doc="How many start vaccine immune.")
     types: tuple[ProductionType, ...] | None = param(None, doc="Draw only from these production types.")
     marked_in_column: str | None = param(None, doc="Draw only from units with true or 1 in this population column.")
+    units: tuple[str, ...] | None = param(None, doc="Draw only from the units with these ids.")
 
     def check(self, scenario: Scenario) -> Iterator[str]:
         return check_initial_cases(self, scenario)
@@ -28,14 +30,17 @@ class InitialCases(Process):
     def setup(self, sim: Sim) -> None:
         marks = sim.units.column(self.marked_in_column) if self.marked_in_column else None
         states = [state for state, count in self.counts().items() for _ in range(count)]
-        units = sim.random.pick(sim.once(lambda: self.candidates(sim.units.type, marks)), len(states))
+        units = sim.random.pick(sim.once(lambda: self.candidates(sim.units, marks)), len(states))
         sim.set_starts({unit: Start(state) for unit, state in zip(units, states, strict=True)})
 
     def counts(self) -> dict[State, int]:
         return {state: getattr(self, state.label) for state in State if hasattr(self, state.label)}
 
-    def candidates(self, types: np.ndarray, marks: np.ndarray | None) -> np.ndarray:
-        allowed = np.ones(len(types), bool) if self.types is None else np.isin(types, self.types)
+    def candidates(self, units: Any, marks: np.ndarray | None) -> np.ndarray:
+        """`units` is the population, or `sim.units`."""
+        allowed = np.ones(len(units), bool) if self.types is None else np.isin(units.type, self.types)
+        if self.units is not None:
+            allowed &= np.isin(np.arange(len(units)), [units.position(id) for id in self.units])
         if marks is not None:
             allowed &= np.array([str(mark).lower() in _YES for mark in marks.tolist()])
         return np.flatnonzero(allowed)

@@ -18,6 +18,7 @@ from model_probes import (
 )
 from scipy import stats
 
+import naadsm_des as nd
 from naadsm_des import Detection, Infection, InputError, State
 from naadsm_des.testing import Unit, assert_states, tiny_scenario
 
@@ -174,3 +175,11 @@ def test_random_initial_cases_keep_to_the_chosen_types_and_marks():
     assert_frequencies(first_days(units, cases, 100).sum(axis=0), 100, [0.5, 0, 0, 0.5])
     with pytest.raises(InputError, match="only 2"):
         first_days(units, cases | {"latent": 3}, 1)
+
+
+def test_initial_cases_can_be_named():
+    scenario = nd.load("ten-units").changed({"processes.initial_cases": {"latent": 2, "units": ["Cedar", "Beech"]}})
+    for run in (1, 2, 3):
+        assert set(scenario.simulate(1, run).table("infections").query("route == 'initial'").unit) == {"Beech", "Cedar"}
+    with pytest.raises(nd.InputError, match="no unit with the id 'Ceder'"):
+        scenario.changed({"processes.initial_cases.units": ["Ceder", "Beech"]})
