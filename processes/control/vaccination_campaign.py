@@ -152,8 +152,9 @@ class _Campaign:
                     sim.detect(job.unit, "vaccination_team")
 
     def refuse(self, units: list[int], why: str) -> None:
-        self.refused.update(units)
-        self.queue.cancel(units, why)
+        if units:
+            self.refused.update(units)
+            self.queue.cancel(units, why)
 
     def take_requests(self) -> None:
         sim = self.sim
@@ -169,7 +170,7 @@ class _Campaign:
         self.queue.add([requests[unit] for unit in self.by_lot(sorted(requests), "joining")])
 
     def by_lot(self, units: list[int], purpose: str) -> list[int]:
-        return self.sim.random(purpose).pick(units, len(units)) if units[1:] else units
+        return sorted(units, key=self.sim.random(purpose).uniform)
 
     def draw_ring(self, centre: int, requests: dict[int, list[Job]]) -> None:
         """A unit gets one request a day, or two if a circle follows a ring. A ring that makes none is not active."""

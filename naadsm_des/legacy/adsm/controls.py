@@ -48,6 +48,10 @@ def destruction(file: Assignments) -> Processes:
         for centre, row in file.having("destruction_is_a_ring_trigger").items()
         for target in file.having("destruction_is_a_ring_target")
     }
+    targets = {target for _, target in radii}
+    for type, row in file.protocols.items():
+        if type not in detected and (traced[type] or type in targets):
+            row.warn("use_destruction is off, but in ADSM's engine that spares no unit that is traced or in a ring")
     processes, reasons = {}, {kind for kinds in traced.values() for kind in kinds}
     if reasons:
         processes["destroy_traced"] = {"after": file.by_type(traced)}

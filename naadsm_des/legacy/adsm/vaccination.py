@@ -28,14 +28,18 @@ def vaccination(file: Assignments, destroys: bool) -> tuple[Processes, list[int]
         for type, row in file.protocols.items()
         if row["vaccine_immune_period_id"] is not None
     }
+    for type, row in file.protocols.items():
+        if type not in vaccines and "use_vaccination" in row and row.flag("use_vaccination"):
+            row.warn("use_vaccination is on, but without a vaccine immune period no unit of its types is protected")
     if not vaccines:
         return {}, []
     processes = {"vaccine": file.by_types(vaccines, delay_days=0, immune_days=None)}
     circles, rings = _rings(file)
     if not (circles or rings):
         return processes, []
-    for target in dict.fromkeys(target for _, target in (*circles, *rings)):
-        if (row := file.protocols.get(target)) and "use_vaccination" in row and not row.flag("use_vaccination"):
+    targets = {target for _, target in (*circles, *rings)}
+    for type, row in file.protocols.items():
+        if type in targets and "use_vaccination" in row and not row.flag("use_vaccination"):
             row.warn("use_vaccination is off, but ADSM's engine does not read it: the ring rules decide")
     starts, restarts = list[Any](), list[Any]()
     for row in (row for table in _TRIGGERS for row in file.database.rows(table)):

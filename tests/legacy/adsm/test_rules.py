@@ -158,6 +158,13 @@ def test_a_type_without_a_protocol_lets_waiting_outrank_a_reason(sc):
     assert order() == [5]
 
 
+def test_traced_units_are_destroyed_without_use_destruction(sc):
+    table, warnings = sc(**protocols(TRACES, {"destroy_direct_forward_traces": 1, "use_vaccination": 1}))
+    assert days_with(table["desnUDirFwdPigs"]) == [3]
+    assert "use_destruction is off" in warnings
+    assert "without a vaccine immune period" in warnings
+
+
 def test_costs(sc):
     prices = {"cost_of_euthanasia_per_animal": 2, "cost_of_vaccination_setup_per_unit": 7, "use_cost_accounting": 1}
     table, warnings = sc(
