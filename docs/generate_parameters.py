@@ -8,7 +8,19 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import attrs
 
-from naadsm_des import ByName, ByPair, ByType, ByZone, Process, ProductionType, QueueOrder, Trigger, Zone, processes
+from naadsm_des import (
+    ByName,
+    ByPair,
+    ByType,
+    ByZone,
+    Day,
+    Process,
+    ProductionType,
+    QueueOrder,
+    Trigger,
+    Zone,
+    processes,
+)
 from naadsm_des.parameters.distributions import DISTRIBUTIONS
 from naadsm_des.scenario.binding import limits_of
 from naadsm_des.scenario.loading import PopulationSettings
@@ -27,6 +39,7 @@ Every key of a scenario file. A parameter without a default must be given. "Vers
 | by pair | one value for all, or `{default: 1, Swine -> Beef: 2, Swine -> any: 3, any -> Sheep: 4}` |
 | by zone | one value for all zones but the background, or `{Protection: 2, Surveillance: 1}` |
 | chart | a number, or `[[x, y], ...]`: straight lines between the points, level beyond the ends |
+| series | a number, or [values by day or date](scenarios.md#the-calendar) |
 | distribution | a number, or `{distribution: gamma, shape: 4, scale: 1}`: see [Distributions](#distributions) |
 | table | the name of a [table file](tables.md), relative to the scenario file |
 | trigger, queue order | `name`, `{name: value of its first parameter}` or `{name: {parameter: value, ...}}` |
@@ -40,6 +53,7 @@ NOUNS = {
     str: "text",
     ProductionType: "production type",
     Zone: "zone",
+    Day: "day or date",
     Trigger: "[trigger](#triggers)",
     QueueOrder: "[queue order](#queue-orders)",
     ByType: "type",

@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from naadsm_des.experiment.sensitivity import sensitivity
     from naadsm_des.files.table import Table
     from naadsm_des.loading import load
+    from naadsm_des.parameters.calendar import Day, Series
     from naadsm_des.parameters.charts import Chart
     from naadsm_des.parameters.declaring import (
         ByName,
@@ -83,6 +84,7 @@ _NAMES = {
     "results.opening": "open_results",
     "results.results": "Results",
     "errors": "InputError ProcessError suggestion",
+    "parameters.calendar": "Day Series",
     "parameters.charts": "Chart",
     "parameters.distributions": "Distribution",
     "parameters.tables": "TableOptions",

@@ -1,6 +1,7 @@
 """All that the engine needs to make a run, as plain values."""
 
 from collections.abc import Collection, Mapping
+from datetime import date
 from typing import Any
 
 from attrs import frozen
@@ -19,7 +20,9 @@ class Model:
     zone_radii_km: tuple[float, ...]
     processes: Mapping[str, Any]
     known_processes: Collection[str]  # in use or not
+    start_date: date | None
     days: int
+    min_days: int
     stop: Collection[str]
     finishes_last_requests: bool
     conflicts: str

@@ -1,6 +1,7 @@
 """A process's handle on the simulation: all that it can see and, with `Actions`, do."""
 
 import builtins
+import datetime
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -38,6 +39,7 @@ from naadsm_des.core.run import Run
 from naadsm_des.core.team import Team
 from naadsm_des.core.units import TypeChoice
 from naadsm_des.errors import suggestion
+from naadsm_des.parameters.calendar import date_of
 from naadsm_des.parameters.charts import Chart
 from naadsm_des.parameters.declaring import QueueOrder
 from naadsm_des.population.states import Start
@@ -87,6 +89,12 @@ class Sim(Actions):
     day: Any = property(attrgetter("env.day"), doc="Today, from 1.")
 
     @property
+    def date(self) -> datetime.date | None:
+        """Today's, if the scenario has a `start_date`."""
+        start_date = self._run.model.start_date
+        return start_date and date_of(self.env.day, start_date)
+
+    @property
     def first_detection_day(self) -> int | None:
         """As known last night."""
         return self._resolution.first_detection_day
@@ -116,6 +124,10 @@ class Sim(Actions):
         if not hasattr(steps, "throw"):
             raise TypeError("sim.start needs a generator: call a function that contains `yield`")
         return self._run.start(self.name, steps, keeps_run_going=not background)
+
+    def keep_going(self) -> None:
+        """Have the run last until tomorrow, even if disease and all other work have ended."""
+        self._run.lasts_until = self.env.day + 1
 
     def once(self, build: Callable[[], T], key: object = None) -> T:
         """What `build` returns, kept for all runs. For what depends only on population and parameters."""

@@ -90,12 +90,18 @@ class StopRule:
         work_was_left, self._work_was_left = self._work_was_left, self._work_is_left()
         if run.in_transit or any(self._infected):
             self.last_disease_day = day
+        if day < model.min_days and day < model.days:
+            return None
         if "first_detection" in model.stop and run.log[Detection]:
             return "first_detection"
         if self.last_disease_day < day and not run.resolution.infections:
             if "disease_end" in model.stop:
                 return "disease_end"
-            if not work_was_left and not (self._work_was_left and model.finishes_last_requests):
+            if (
+                day >= run.lasts_until
+                and not work_was_left
+                and not (self._work_was_left and model.finishes_last_requests)
+            ):
                 return "outbreak_end"
         return "day_limit" if day >= model.days else None
 

@@ -26,6 +26,7 @@ class Table(Sheet):
     _register: Register | None = None
     _skips_unknown = False
     _date_order: str | None = None
+    _start_date: date | None = None  # the scenario's
     _read_with: tuple[str | None] | None = None  # the encoding that a scenario stated for the file
     _views: Mapping[str, "Table"] = {}  # what `_as_asked` has made of it
 
@@ -57,8 +58,11 @@ class Table(Sheet):
         return self._dates(self._heading(heading), None)
 
     def days(self, heading: str, start_date: str | date | None = None) -> np.ndarray:
-        """Whole numbers as floats, NaN for an empty cell. Cells may be days, or dates with `start_date` as day 1."""
-        first, heading = _first_day(start_date), self._heading(heading)
+        """Whole numbers as floats, NaN for an empty cell. Cells may be days, or dates.
+
+        Day 1 is `start_date`, by default the scenario's.
+        """
+        first, heading = _first_day(start_date or self._start_date), self._heading(heading)
         if self._holds_dates(heading):
             if first is None:
                 raise InputError(f"{self.name}: {heading} holds dates, so give `start_date`, the date of day 1.")

@@ -1,4 +1,4 @@
-"""NAADSM's 23 probability distributions, each as its quantile function.
+"""NAADSM's 23 probability distributions and the log-uniform, each as its quantile function.
 
 They are written out, on `scipy.special`, because `scipy.stats` takes seconds to import and is slow per call.
 """
@@ -103,6 +103,20 @@ class Uniform(Distribution):
 
     def quantile(self, p: Any) -> Any:
         return self.min + p * (self.max - self.min)
+
+
+@frozen
+class LogUniform(Distribution):
+    """Every factor of ten between `min` and `max` is as likely as any other."""
+
+    min: float = field(validator=gt(0))
+    max: float
+
+    def __attrs_post_init__(self) -> None:
+        _in_order(("min", self.min), ("max", self.max))
+
+    def quantile(self, p: Any) -> Any:
+        return self.min ** (1 - p) * self.max**p
 
 
 @frozen

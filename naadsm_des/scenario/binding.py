@@ -6,6 +6,7 @@ This is not cattrs because names must be resolved against a population, and ever
 import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
+from datetime import date
 from functools import partial
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
@@ -15,11 +16,12 @@ import numpy as np
 
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.files.table import Table
+from naadsm_des.parameters.calendar import Day, Series
 from naadsm_des.parameters.charts import Chart
 from naadsm_des.parameters.declaring import ByName, ProductionType, Rule, Zone
 from naadsm_des.parameters.distributions import DISTRIBUTIONS, Distribution, Point
 from naadsm_des.parameters.tables import TableOptions
-from naadsm_des.scenario import scalars
+from naadsm_des.scenario import dated, scalars
 from naadsm_des.scenario.keyed import Keyed
 from naadsm_des.scenario.slots import SettingsError, Slot, gather, is_distribution, shown
 from naadsm_des.scenario.tables import OPTIONS, takes_table
@@ -54,6 +56,7 @@ class Binder:
     rules: Callable[[type[Rule]], Mapping[str, Rule]] = lambda _: {}
     table: Callable[[str, TableOptions], Table] | None = None
     beside_tables: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)  # options for the tables within
+    start_date: date | None = attrs.field(default=None, kw_only=True)
 
     def instance(self, kind: type, raw: Any, slot: Slot) -> Any:
         """An attrs class from a block of settings."""
@@ -104,6 +107,12 @@ class Binder:
         if hint in (ProductionType, Zone):
             names, noun = (self.types, "production type") if hint is ProductionType else (self.zones, "zone")
             return scalars.position(raw, names, noun, slot)
+        if hint is Day:
+            return dated.day(raw, self.start_date, slot)
+        if hint is date:
+            return dated.calendar_date(raw, slot)
+        if hint is Series:
+            return dated.series(raw, self.start_date, self._table, slot)
         if hint in (int, float):
             return scalars.number(raw, slot, whole=hint is int)
         if hint in (bool, str):

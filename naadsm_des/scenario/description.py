@@ -28,6 +28,10 @@ def overview(scenario: Scenario) -> list[str]:
     ends = [_STOPS[stop] for stop in sorted(scenario.stop)]
     ends += [] if "disease_end" in scenario.stop else ["disease and control work have both ended"]
     sentences.append(f"A run goes on until {' or '.join(ends)}, or day {scenario.days:,} at the latest.")
+    if scenario.min_days:
+        sentences.append(f"It lasts at least until day {min(scenario.min_days, scenario.days):,}.")
+    if scenario.start_date:
+        sentences.append(f"Day 1 is {scenario.start_date}.")
     return [*sentences, f"The rules are those of NAADSM {scenario.model_version}."]
 
 

@@ -11,8 +11,10 @@ import attrs
 
 from naadsm_des.errors import suggestion
 from naadsm_des.files.names import name_key
+from naadsm_des.parameters.calendar import Series
 from naadsm_des.parameters.declaring import ByName, ByPair, ByType, ByZone
 from naadsm_des.parameters.distributions import DISTRIBUTIONS, Distribution
+from naadsm_des.scenario.dated import SERIES_KEYS
 from naadsm_des.scenario.scalars import position, positions_of
 from naadsm_des.scenario.slots import SettingsError, Slot, gather, is_distribution, shown
 
@@ -88,6 +90,8 @@ class Keyed:
         if not isinstance(raw, Mapping) or is_distribution(raw):
             return False
         keys, inner = [key for key in raw if key != "default"], get_origin(hint) or hint
+        if Series in (hint, *get_args(hint)) and SERIES_KEYS & set(keys) and not any(map(self._knows, keys)):
+            return False
         if not isinstance(inner, type) or any(map(self._knows, keys)):
             return True
         if issubclass(inner, ByName):

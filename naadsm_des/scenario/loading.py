@@ -22,7 +22,15 @@ from naadsm_des.population.population import Population
 from naadsm_des.scenario.binding import Binder, unknown_key
 from naadsm_des.scenario.plugins import installed, listed
 from naadsm_des.scenario.scenario import Scenario
-from naadsm_des.scenario.settings import FORMAT_VERSION, Settings, origin_of, overlaid, split_key, with_changes
+from naadsm_des.scenario.settings import (
+    FORMAT_VERSION,
+    Settings,
+    bound_settings,
+    origin_of,
+    overlaid,
+    split_key,
+    with_changes,
+)
 from naadsm_des.scenario.slots import Keys, SettingsError, Slot, canonical_key
 
 LONGEST_CHAIN = 20
@@ -132,13 +140,18 @@ def _scenario(
         ((key,), _misplaced(key, [*known, "extends", "population"], changes)) for key in unknown[:50]
     ]
     try:
-        Binder().instance(Settings, {key: settings[key] for key in settings if key in known}, Slot(()))
+        bound_settings({key: settings[key] for key in settings if key in known})
     except SettingsError as error:
         problems += error.problems
     wrong = {keys[0] if keys else "runs" for keys, _ in problems}
     rest = {key: value for key, value in settings.items() if key in known and key not in wrong}
     try:
-        if not wrong & {"zones", "processes", "model_version"}:  # without these, the rest would only seem wrong
+        if not wrong & {
+            "zones",
+            "processes",
+            "model_version",
+            "start_date",
+        }:  # without these, the rest would only seem wrong
             scenario = Scenario(population(), rest.pop("processes", None) or {}, **options, **rest)
     except SettingsError as error:
         problems += error.problems

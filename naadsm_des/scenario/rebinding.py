@@ -12,7 +12,7 @@ from naadsm_des.scenario.slots import Keys, Slot
 from naadsm_des.scenario.tables import OPTIONS
 
 # No process can see these while it is bound, or while it builds something with `sim.once`.
-_UNSEEN = ("processes", "name", "description", "runs", "days", "stop", "stall_seconds")
+_UNSEEN = ("processes", "name", "description", "runs", "days", "min_days", "stop", "stall_seconds")
 
 
 @attrs.frozen

@@ -29,9 +29,9 @@ from naadsm_des.parameters.tables import TableOptions
 from naadsm_des.population.loading import load_population
 from naadsm_des.population.population import Population
 from naadsm_des.scenario import plugins as extensions
-from naadsm_des.scenario.binding import Binder, SettingsError, Slot, gather
+from naadsm_des.scenario.binding import SettingsError, Slot, gather
 from naadsm_des.scenario.rebinding import Rebinder, unaffected
-from naadsm_des.scenario.settings import FORMAT_VERSION, Settings, with_changes
+from naadsm_des.scenario.settings import FORMAT_VERSION, bound_settings, with_changes
 from naadsm_des.scenario.tables import table_for, tables_in
 from naadsm_des.scenario.writing import save
 from naadsm_des.space.space import TOLERANCE_KM, Space
@@ -122,7 +122,9 @@ class Scenario:
             zone_radii_km=self.zone_radii_km,
             processes=self.processes,
             known_processes=self._process_names,
+            start_date=self.start_date,
             days=self.days,
+            min_days=self.min_days,
             stop=self.stop,
             finishes_last_requests=self.same_day.finishes_last_requests,
             conflicts=self.same_day.conflicts,
@@ -184,9 +186,8 @@ class Scenario:
         self.settings: dict[str, Any] = self._plain(raw)
         if isinstance(version := raw.get("format_version"), int) and version > FORMAT_VERSION:
             raise SettingsError([(("format_version",), "this file is from a newer naadsm-des: upgrade to open it")])
-        own = Binder(version=3 if str(raw.get("model_version")) == "3" else 4).instance(
-            Settings, self.settings, Slot(())
-        )
+        own = bound_settings(self.settings)
+        self.start_date, self.min_days = own.start_date, own.min_days
         self.name, self.description, self.model_version = own.name, own.description, own.model_version
         self.runs, self.days, self.stop, self.same_day = own.runs, own.days, own.stop, own.same_day
         self.projection, self.negative_samples, self.stall_seconds = (
@@ -203,7 +204,9 @@ class Scenario:
         if original and original._catalogue.items() <= self._catalogue.items():  # nothing has been redefined
             ready = unaffected(original.processes, original.settings, raw)
         types, version = self.population.types, own.model_version
-        binder = Rebinder(types, self.zones, version, redraws, self._known, self._table, ready=ready)
+        binder = Rebinder(
+            types, self.zones, version, redraws, self._known, self._table, ready=ready, start_date=self.start_date
+        )
         self.processes: dict[str, Process] = gather((name, partial(self._process, binder, name)) for name in wanted)
         self._process_names = list(self._known(Process))  # in use or not
         # By process, what it has built with `sim.once`. Whichever scenario builds it first does so for both.
@@ -219,7 +222,8 @@ class Scenario:
         return {name: extension for (of_kind, name), extension in self._catalogue.items() if of_kind is kind}
 
     def _table(self, name: str, options: TableOptions) -> Table:
-        return table_for(name, options, self.tables, self._folders.get(name, Path()), self.population._register)
+        folder = self._folders.get(name, Path())
+        return table_for(name, options, self.tables, folder, self.population._register, self.start_date)
 
     def _process(self, binder: Rebinder, name: str) -> Process:
         if ("processes", name) in binder.ready:

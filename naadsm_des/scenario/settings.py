@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from datetime import date
 from typing import Any, Literal
 
 import attrs
@@ -9,10 +10,12 @@ from attrs import frozen
 
 from naadsm_des.errors import InputError
 from naadsm_des.files.yaml_file import DEEPEST
+from naadsm_des.parameters.calendar import Day
 from naadsm_des.parameters.declaring import param
 from naadsm_des.parameters.distributions import DISTRIBUTIONS
+from naadsm_des.scenario.binding import Binder
 from naadsm_des.scenario.scalars import switch
-from naadsm_des.scenario.slots import Keys, canonical_key, is_distribution
+from naadsm_des.scenario.slots import Keys, Slot, canonical_key, is_distribution
 
 FORMAT_VERSION = 1
 MOST_DAYS, MOST_RUNS, MOST_RUN_DAYS = 36_500, 1_000_000, 4_000_000_000
@@ -45,7 +48,9 @@ class Settings:
     description: str = param("", doc="What the scenario is about, and where its figures come from.")
     model_version: Literal[3, 4] = param(4, doc="The NAADSM model whose rules are the defaults.")
     runs: int = param(100, minimum=1, maximum=MOST_RUNS, doc="How many runs to make, unless told otherwise.")
-    days: int = param(365, minimum=1, maximum=MOST_DAYS, doc="The last day that a run may reach.")
+    start_date: date | None = param(None, doc="The date of day 1. With it, a date can stand for any day.")
+    days: Day = param(365, minimum=1, maximum=MOST_DAYS, doc="The last day that a run may reach.")
+    min_days: Day = param(0, minimum=0, maximum=MOST_DAYS, doc="No run ends before this day, unless `days` is less.")
     stop: frozenset[Literal["disease_end", "first_detection"]] = param(
         (), doc="Reasons to stop before both disease and control work have ended."
     )
@@ -71,6 +76,13 @@ class Settings:
         check_effort(self.runs, self.days)
 
 
+def bound_settings(raw: Mapping[str, Any]) -> Settings:
+    """Two of them say how to read the others."""
+    start_date = Binder().value(date | None, raw.get("start_date"), Slot(("start_date",)))
+    binder = Binder(version=3 if str(raw.get("model_version")) == "3" else 4, start_date=start_date)
+    return binder.instance(Settings, raw, Slot(()))
+
+
 def check_effort(runs: int, days: int) -> None:
     if runs * days > MOST_RUN_DAYS:
         raise InputError(f"{runs:,} runs of {days:,} days are over {MOST_RUN_DAYS:,} days in all. Lower runs or days.")
@@ -93,7 +105,9 @@ def overlaid(old: Any, new: Any, path: Keys = ()) -> Any:
         or (is_distribution(new) if in_parameter else not isinstance(old, Mapping))
     ):
         return new
-    if in_parameter and (not isinstance(old, Mapping) or (is_distribution(old) and not set(new) & _parameters_of(old))):
+    if in_parameter and "each_year" in new and isinstance(old, Mapping) and "file" in old:
+        return new
+    if in_parameter and _is_one_value(old, new):
         old = {"default": old}  # what held for all now holds for the rest
     if in_parameter or path == ("zones",):
         spelt = {canonical_key(key): key for key in old}
@@ -102,6 +116,15 @@ def overlaid(old: Any, new: Any, path: Keys = ()) -> Any:
     merged = {**old, **{key: overlaid(old.get(key), value, (*path, key)) for key, value in new.items()}}
     removed = [key for key in new if path == ("zones",) and key in old and switch(new[key]) is False]
     return {key: value for key, value in merged.items() if key not in removed}
+
+
+def _is_one_value(old: Any, new: Mapping[str, Any]) -> bool:
+    """Whether the keys of `new` split a value, and do not merely change its own parameters."""
+    if not isinstance(old, Mapping):
+        return True
+    if "each_year" in old:
+        return "each_year" not in new
+    return is_distribution(old) and not set(new) & _parameters_of(old)
 
 
 def _without(zones: set[str], block: Any, depth: int = 0) -> Any:

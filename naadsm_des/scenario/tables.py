@@ -1,6 +1,7 @@
 """From the value of a `Table` parameter to the table that its process gets."""
 
 from collections.abc import Iterator, Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any, get_args
 
@@ -20,15 +21,18 @@ def takes_table(hint: Any) -> bool:
     return hint is Table or any(map(takes_table, get_args(hint)))
 
 
-def table_for(name: str, options: TableOptions, files: dict[str, Table], folder: Path, register: Register) -> Table:
+def table_for(
+    name: str, options: TableOptions, files: dict[str, Table], folder: Path, register: Register, start_date: date | None
+) -> Table:
     """`files` holds each file as it was read, which is what a scenario saves. Variants share what is made from it."""
     file = files.get(name)
     if file is None or file._read_with not in (None, (options.encoding,)):  # a data frame has no encoding
         expected = [*OF_RECORDS, *filter(None, options.columns.values())]
         file = files[name] = read_table(folder / name.replace("\\", "/"), expected, options.encoding)
         file._read_with = (options.encoding,)
-    if (key := repr(options)) not in file._views:
+    if (key := f"{options!r} from {start_date}") not in file._views:
         view = file._as_asked(register, options.columns, options.unknown_units == "skip", options.date_order)
+        view._start_date = start_date
         file._views = {**file._views, key: view}
     return file._views[key]
 

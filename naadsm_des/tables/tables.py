@@ -1,6 +1,7 @@
 """The results tables, all derived from events. docs/reference/results.md describes the columns."""
 
 from collections.abc import Callable, Iterable, Sequence
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -32,9 +33,16 @@ def tabulate(runs: Sequence[Record], names: Iterable[str]) -> dict[str, pa.Table
     for name in names:
         if name not in TABLES:
             raise InputError(f"there is no table called '{name}'. {suggestion(name, TABLES)}")
-        columns = TABLES[name](maker)
+        columns = _with_dates(TABLES[name](maker), runs[0].model.start_date)
         tables[name] = pa.table({**columns, "run": numbers[columns["run"]]})
     return tables
+
+
+def _with_dates(columns: Columns, start_date: date | None) -> Columns:
+    if start_date is None or "day" not in columns:
+        return columns
+    dates = (np.datetime64(start_date) + (columns["day"] - 1)).astype("datetime64[ms]")
+    return {"run": columns["run"], "day": columns["day"], "date": dates, **columns}
 
 
 def _text(names: Iterable[str], positions: np.ndarray) -> pa.Array:

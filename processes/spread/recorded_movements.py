@@ -34,7 +34,7 @@ class RecordedMovements(Process, TableOptions):
     """
 
     file: Table = param(doc="A table with the columns day (or date), source, recipient and, optionally, animals.")
-    start_date: str | None = param(None, doc="The date of day 1, such as 2024-03-31, for a table with dates.")
+    start_date: str | None = param(None, doc="The date in the table that is day 1, if not the scenario's start_date.")
     infection_probability: ByPair[float | None] = param(
         None,
         doc="The chance that a movement from an infected unit is adequate to infect. Without it, the chance that an "

@@ -10,6 +10,7 @@ from naadsm_des.parameters.distributions import DISTRIBUTIONS
 from naadsm_des.testing import Unit, tiny_scenario
 
 CONTINUOUS = [
+    ("log_uniform", {"min": 0.1, "max": 30}, stats.loguniform(0.1, 30)),
     ("uniform", {"min": -1, "max": 4}, stats.uniform(-1, 5)),
     ("triangular", {"min": 1, "mode": 2, "max": 6}, stats.triang(0.2, 1, 5)),
     ("triangular", {"min": 1, "mode": 1, "max": 6}, stats.triang(0, 1, 5)),
@@ -59,9 +60,9 @@ def as_loaded(name, parameters):
     return tiny_scenario([Unit()], {"disease": stages}).processes["disease"].latent_days[0]
 
 
-def test_all_23_are_checked():
+def test_all_are_checked():
     assert {name for name, _, _ in CONTINUOUS + DISCRETE} == set(DISTRIBUTIONS)
-    assert len(DISTRIBUTIONS) == 23
+    assert len(DISTRIBUTIONS) == 24
 
 
 @each
