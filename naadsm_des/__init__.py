@@ -11,6 +11,7 @@ if not os.path.isdir(os.path.join(__path__[0], "processes")):  # noqa: PTH112, P
 if TYPE_CHECKING:
     from naadsm_des.core.clock import Phase, Steps
     from naadsm_des.core.events import (
+        AnimalDeaths,
         Conflict,
         Cost,
         Destruction,
@@ -70,7 +71,8 @@ if TYPE_CHECKING:
 # Each name is imported when first used, so that the command line starts quickly.
 _NAMES = {
     "core.clock": "Phase Steps",
-    "core.events": "Conflict Cost Destruction DestructionRequest Detection Event Exam Exposure Focus Infection Job "
+    "core.events": "AnimalDeaths Conflict Cost Destruction DestructionRequest Detection Event Exam Exposure Focus "
+    "Infection Job "
     "LabResult LabSample Measure Quarantined StateChange TeamDay Trace Vaccination VaccinationRequest ZoneChange",
     "core.process": "Process",
     "core.sim": "Sim",

@@ -43,7 +43,11 @@ from .detection.trace_exams import TraceExams
 from .detection.tracing import Tracing
 from .disease.disease import Disease
 from .disease.initial_cases import InitialCases
+from .disease.within_herd import WithinHerd
 from .spread.contact import DirectContact, IndirectContact
+from .spread.introductions import Introductions
+from .spread.kernel_spread import KernelSpread
 from .spread.local_and_airborne import AirborneSpread, LocalAreaSpread
+from .spread.markets import Markets
 from .spread.recorded_movements import RecordedMovements
 from .spread.version_3_airborne import ExponentialAirborneSpread, LinearAirborneSpread

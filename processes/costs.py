@@ -5,6 +5,7 @@ from typing import Literal
 from attrs import frozen
 
 from naadsm_des import (
+    AnimalDeaths,
     ByType,
     ByZone,
     Destruction,
@@ -45,6 +46,7 @@ class Costs(Process):
         "at_death",
         doc="Charge a dead unit once, when it dies; or whenever it is found, and in full again if it is cleared.",
     )
+    death_per_animal: ByType[float] = param(0, minimum=0, doc="For each animal that dies in `within_herd`.")
     vaccination_per_unit: ByType[float] = param(0, minimum=0, doc="Setting up at each vaccinated unit.")
     vaccination_per_animal: ByType[float] = param(0, minimum=0, doc="The baseline cost of a dose.")
     vaccination_baseline_animals: ByType[int] = param(
@@ -69,6 +71,9 @@ class Costs(Process):
             yield sim.until(Phase.CLOSE)
             if dead := self.dead_today(sim):
                 self.charge_deaths(sim, dead, marked)
+            if losing := sim.today(AnimalDeaths, "unit"):
+                prices = self.death_per_animal.array[sim.units.type[losing]]
+                sim.charge(prices * sim.today(AnimalDeaths, "animals"), "animal_deaths", unit=losing)
             if destroyed := self.billable_today(sim, Destruction):
                 self.charge_destructions(sim, destroyed)
             if vaccinated := self.billable_today(sim, Vaccination):

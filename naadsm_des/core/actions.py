@@ -6,7 +6,7 @@ Each takes one unit, or an array or list of them. Its other numbers are then one
 from collections.abc import Iterable
 from functools import partial
 from itertools import groupby
-from operator import index, itemgetter
+from operator import attrgetter, index, itemgetter
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from naadsm_des.core.clock import Phase
 from naadsm_des.core.events import (
     NO_UNIT,
+    AnimalDeaths,
     Destruction,
     DestructionRequest,
     Detection,
@@ -27,9 +28,11 @@ from naadsm_des.core.events import (
 )
 from naadsm_des.core.random import SEVERAL
 from naadsm_des.core.run import Run
+from naadsm_des.population.states import INFECTED, Course
 
 _CLOSE = Phase.CLOSE
 _WHOLE = {int}
+_COURSE_FIELDS = attrgetter(*Course.__match_args__)
 
 
 def each(values: Any, count: int) -> list[Any]:
@@ -73,6 +76,26 @@ class Actions:
                 self._expose(route, contact, *exposure)
         else:
             self._log[Exposure].extend(count, self.env.day, route, units, sources, adequate, contact)
+
+    def change_course(self, unit: Any, course: Course | list[Course]) -> None:
+        """From tomorrow an infected unit follows this course, in place of what is left of its own."""
+        units = self._units(unit)
+        for unit, new in zip(units, each(course, len(units)), strict=True):
+            if not isinstance(new, Course):
+                raise TypeError(f"sim.change_course takes a Course, not {new!r:.60}")
+            if not self.units.is_in(unit, *INFECTED):
+                raise ValueError(f"unit {unit} is not infected, so it has no course to change: see sim.expose")
+            self._resolution.course_changes.setdefault(unit, Course(*_COURSE_FIELDS(new)))  # known by its identity
+
+    def count_deaths(self, unit: Any, animals: Any) -> None:
+        """Put on record that so many of a unit's animals died of the disease today."""
+        self._before_close()
+        units, deaths, day = self._units(unit), self._log[AnimalDeaths].cells, self.env.day
+        for unit, count in zip(units, each(animals, len(units)), strict=True):
+            if count:
+                if index(count) < 0:
+                    raise ValueError(f"cannot count {count} deaths")
+                deaths += (day, self.name, unit, count)
 
     def detect(self, unit: Any, means: str = "") -> None:
         self._before_close()

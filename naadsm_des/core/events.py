@@ -55,6 +55,13 @@ class StateChange(Event):
 
 
 @define(eq=False)
+class AnimalDeaths(Event):
+    """Some of a unit's animals died of the disease today. The unit's size stays as it is."""
+
+    animals: int
+
+
+@define(eq=False)
 class Detection(Event):
     """Of several detections of one unit on one day all have consequences, but only one is `counted`."""
 

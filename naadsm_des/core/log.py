@@ -13,7 +13,7 @@ from naadsm_des.core.series import Columns, Objects
 E = TypeVar("E", bound=e.Event)
 _IN_COLUMNS = {
     *(e.Exposure, e.Infection, e.StateChange, e.Quarantined, e.Focus, e.Destruction, e.Vaccination),
-    *(e.TeamDay, e.Cost, e.Measure, e.Conflict),
+    *(e.TeamDay, e.Cost, e.Measure, e.Conflict, e.AnimalDeaths),
 }
 
 

@@ -39,6 +39,7 @@ class Resolution:
         self.ordered: dict[type, set[int]] = {Quarantined: set(), Focus: set(), Destruction: set()}  # so far
         self.immunisations: dict[int, tuple[int, int, bool]] = {}  # asked for today: begin, end, may renew
         self.infections: dict[int, tuple[str, int, Course]] = {}  # decided today: route, source, course
+        self.course_changes: dict[int, Course] = {}  # asked for today
         self.contact_scalings: list[Scaling] = []
         self._rules, self._clock, self._log, self._random = model, clock, log, random
         self._courses, self._immunity = Courses(self.ledger), Immunity(self.ledger)
@@ -129,6 +130,10 @@ class Resolution:
         self._immunity.plan(self.immunisations, day)
         for unit in self.infections:
             self._immunity.cancel(unit)
+        while self.course_changes:
+            unit, course = self.course_changes.popitem()
+            if unit not in self.ordered[Destruction]:
+                self._courses.begin(unit, course, day)
         for unit in destroyed:
             self._destroy(unit)
         self._immunity.advance(day)

@@ -30,7 +30,7 @@ class Run:
         self.units = Units(model, self.resolution.ledger, self.clock)
         self.mistakes = Mistakes(model, number, self.clock)
         self.teams: dict[str, Team] = {}
-        self.unfinished = self.in_transit = self.lasts_until = 0
+        self.unfinished = self.in_transit = self.lasts_until = self.disease_may_come_on = 0
 
     def start(self, name: str, steps: Steps, keeps_run_going: bool) -> simpy.Process:
         def guarded() -> Steps:

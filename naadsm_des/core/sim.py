@@ -125,8 +125,13 @@ class Sim(Actions):
             raise TypeError("sim.start needs a generator: call a function that contains `yield`")
         return self._run.start(self.name, steps, keeps_run_going=not background)
 
-    def keep_going(self) -> None:
-        """Have the run last until tomorrow, even if disease and all other work have ended."""
+    def keep_going(self, disease_may_come: bool = False) -> None:
+        """Have the run last until tomorrow, even if disease and all other work have ended.
+
+        If `disease_may_come`, not even `stop: disease_end` ends it.
+        """
+        if disease_may_come:
+            self._run.disease_may_come_on = self.env.day + 1
         self._run.lasts_until = self.env.day + 1
 
     def once(self, build: Callable[[], T], key: object = None) -> T:

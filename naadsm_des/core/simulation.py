@@ -95,7 +95,7 @@ class StopRule:
         if "first_detection" in model.stop and run.log[Detection]:
             return "first_detection"
         if self.last_disease_day < day and not run.resolution.infections:
-            if "disease_end" in model.stop:
+            if "disease_end" in model.stop and day >= run.disease_may_come_on:
                 return "disease_end"
             if (
                 day >= run.lasts_until

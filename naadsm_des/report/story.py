@@ -77,6 +77,7 @@ class _Story:
         jobs = self.own(e.Job)
         yield from self.infections(on_the_day=False)
         yield from self.overnight()
+        yield from ((dead.day, f"{counted(dead.animals, 'animal')} died.") for dead in self.own(e.AnimalDeaths))
         yield from self.exposures()
         yield from (departure(self.outbreak, job) for job in jobs if job.outcome == "done")
         yield from self.treatment()
@@ -114,7 +115,9 @@ class _Story:
 
     def exposures(self) -> Iterator[Line]:
         for exposure in self.own(e.Exposure):
-            if exposure.cause != e.INITIAL:
+            if exposure.cause == "market_visit":
+                yield exposure.day, f"Took in animals from {self.name(exposure.source)} on a market day."
+            elif exposure.cause != e.INITIAL:
                 source = f"by {self.name(exposure.source)} " if exposure.source >= 0 else ""
                 if not exposure.adequate:
                     effect = ", but not enough to infect it"

@@ -63,6 +63,8 @@ class EventRows:
         has_unit, moves = self.unit >= 0, self._slices["zone_change"]
         self.type = np.where(has_unit, batch.population.type[self.unit], -1)
         self.animals = batch.population.size[self.unit] * has_unit
+        if "animal_deaths" in self._slices:
+            self.animals[self._slices["animal_deaths"]] = batch.column(e.AnimalDeaths, "animals")
         before, after = (
             self.zones.on(self.day[rows], self.unit[rows], self.run[rows])
             for rows in (slice(moves.start), slice(moves.stop, None))
@@ -105,7 +107,7 @@ class EventRows:
         block[SOURCE] = -1
         if kind is not e.StateChange:
             block[CAUSE] = self.words.numbers(batch.values(kind, "cause"))
-        if kind not in _KINDS:
+        if kind not in _KINDS and kind is not e.AnimalDeaths:
             events: list[Any] = [event for run in batch.runs for event in run.log.get(kind, [])]
             sources = (getattr(event, "source", -1) for event in events)
             block[SOURCE] = [source if isinstance(source, int | np.integer) else -1 for source in sources]

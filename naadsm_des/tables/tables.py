@@ -92,6 +92,10 @@ class _Tables(Batch):
                 chosen = chosen[self.population.state[rows.unit[chosen]] != State.DEAD.value]
             columns[f"units_{name}"] = totals_by(cells(chosen), shape)
             columns[f"animals_{name}"] = totals_by(cells(chosen), shape, rows.animals[chosen])
+            if name == "died" and "animal_deaths" in rows.events:  # where animals were counted, not whole units
+                deaths, herd = rows.of("animal_deaths"), rows.run * len(self.population) + rows.unit
+                chosen = np.concatenate([deaths, chosen[~np.isin(herd[chosen], herd[deaths])]])
+                columns["animals_died"] = totals_by(cells(chosen), shape, rows.animals[chosen])
         return columns
 
     @cached_property

@@ -4,7 +4,7 @@ from naadsm_des import ByType, Detection, Process, Scenario, Sim, Steps, param
 
 from .checks import check_standstill
 
-MOVEMENTS = ("direct_contact", "recorded_movements")
+MOVEMENTS = ("direct_contact", "recorded_movements", "markets")
 
 
 @frozen

@@ -13,9 +13,35 @@ def check_disease(disease: Any, scenario: Scenario) -> Iterator[str]:
             raise InputError(f"'{name}' has latent_days, so it needs clinical_days and immune_days too")
     if unaffected := [name for type, name in enumerate(population.types) if not disease.latent_days[type]]:
         yield f"no unit of {' or '.join(unaffected)} can be infected, even at the start, for want of latent_days"
+    yield from _check_starts(scenario)
+
+
+def check_within_herd(disease: Any, scenario: Scenario) -> Iterator[str]:
+    if "disease" in scenario.processes:
+        raise InputError("it takes the place of `disease`. Remove that, or set `disease: false`")
+    for type, name in enumerate(scenario.population.types):
+        noticed_by_deaths = disease.clinical_at_daily_mortality[type] is not None and disease.case_fatality[type]
+        if disease.transmission_per_day[type] is None:
+            yield f"no unit of {name} can be infected, even at the start, for want of transmission_per_day"
+        elif disease.clinical_at_sick_share[type] is None and not noticed_by_deaths:
+            yield (
+                f"{name} never becomes clinical. Give clinical_at_sick_share, or clinical_at_daily_mortality "
+                "with a case_fatality"
+            )
+    if "vaccine" in scenario.processes and not disease.vaccine_delay_days.given.any():
+        yield "vaccination does nothing for an infected unit, for want of vaccine_delay_days"
+    starts = () if "initial_cases" in scenario.processes else scenario.population.starts.values()
+    if any(State.LATENT <= start.state <= State.CLINICAL and start.days_left for start in starts):
+        yield "the days left in an infected state are ignored, as the animals decide how long it lasts"
+    yield from _check_starts(scenario)
+
+
+def _check_starts(scenario: Scenario) -> Iterator[str]:
+    population = scenario.population
     if "initial_cases" in scenario.processes:
         return
-    if not any(State.LATENT <= start.state <= State.CLINICAL for start in population.starts.values()):
+    infected = any(State.LATENT <= start.state <= State.CLINICAL for start in population.starts.values())
+    if not infected and "introductions" not in scenario.processes:
         yield "no unit starts infected. Set a unit's state to latent in the population, or add `initial_cases`"
     immune = [unit for unit, start in population.starts.items() if start.state == State.VACCINE_IMMUNE]
     yield from _unprotected(scenario, set(population.type[immune].tolist()))

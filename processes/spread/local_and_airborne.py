@@ -13,14 +13,15 @@ from naadsm_des import (
     Kernel,
     Process,
     Scenario,
+    Series,
     Sim,
     State,
     Steps,
     param,
 )
 
-from .checks import check_distance_spread
-from .wind import downwind
+from .checks import check_distance_spread, check_wind
+from .wind import downwind, in_plume
 
 NEGLIGIBLE_HAZARD = -math.log1p(-1e-6)
 NOBODY = np.empty(0, int)
@@ -52,8 +53,8 @@ class _DistanceSpread(Process):
     def run(self, sim: Sim) -> Steps:
         while True:
             source_types, kernels = sim.once(lambda: (self.source_types(), self.kernels(sim)))
-            if sources := sim.units.shedding(source_types):
-                source, unit = self.reached(sim, kernels, np.array(sources))
+            if (sources := sim.units.shedding(source_types)) and (strength := self.strength(sim)):
+                source, unit = self.reached(sim, kernels, np.array(sources), strength)
                 if len(unit):
                     exposed = self.is_exposed(sim, source, unit)
                     self.arrive(sim, source[exposed], unit[exposed])
@@ -81,9 +82,15 @@ class _DistanceSpread(Process):
     def falloff(self, km: np.ndarray) -> np.ndarray:
         return 1 / (np.maximum(km, self.nearest_km) if self.nearest_km else km)
 
-    def reached(self, sim: Sim, kernels: dict[bool, Kernel], sources: np.ndarray) -> Pairs:
-        shedding_animals = sim.units.size[sources] * sim.units.shedding_prevalence(sources, default=1)
-        found = [kernel.reached(sim, sources, shedding_animals if sized else 1) for sized, kernel in kernels.items()]
+    def strength(self, sim: Sim) -> float:
+        """Today's factor on k."""
+        return 1.0
+
+    def reached(self, sim: Sim, kernels: dict[bool, Kernel], sources: np.ndarray, strength: float) -> Pairs:
+        by_animals = sim.units.size[sources] * sim.units.shedding_prevalence(sources, default=1)
+        if strength != 1:
+            by_animals *= strength
+        found = [kernel.reached(sim, sources, by_animals if sized else strength) for sized, kernel in kernels.items()]
         if self.certain_within_km:
             found.append(sim.units.within(self.certain_within_km, sources))
         return _each_once(found)
@@ -133,9 +140,28 @@ class AirborneSpread(_DistanceSpread):
         (0, 360), minimum=0, maximum=360, doc="The bearings at risk from a source, clockwise from north: [start, end]."
     )
     delay_days: ByPair[Distribution | None] = param(None, doc="Days in the air.")
+    wind_from_degrees: Series | None = param(
+        None,
+        minimum=0,
+        maximum=360,
+        doc="In place of sector_degrees: where each day's wind comes from, clockwise from north. 270 is a west wind.",
+    )
+    plume_degrees: float | None = param(
+        None, minimum=0, maximum=360, doc="The width of the sector that it puts at risk."
+    )
+    wind_strength: Series = param(1, minimum=0, doc="Each day's factor on the hazard. Nothing spreads at 0.")
+
+    def check(self, scenario: Scenario) -> list[str]:
+        return [*super().check(scenario), *check_wind(self)]
+
+    def strength(self, sim: Sim) -> float:
+        return self.wind_strength(sim.day)
 
     def arrive(self, sim: Sim, source: np.ndarray, unit: np.ndarray) -> None:
-        in_plume = downwind(sim, source, unit, self.sector_degrees)
-        source, unit = source[in_plume], unit[in_plume]
+        if self.wind_from_degrees and self.plume_degrees:
+            at_risk = in_plume(sim, source, unit, self.wind_from_degrees(sim.day), self.plume_degrees)
+        else:
+            at_risk = downwind(sim, source, unit, self.sector_degrees)
+        source, unit = source[at_risk], unit[at_risk]
         delay = self.delay_days.of(sim.units.type[source], sim.units.type[unit])
         sim.expose(unit, source, delay_days=sim.random("delay").days(delay, source))

@@ -10,9 +10,9 @@ from naadsm_des import (
     Chart,
     InputError,
     Process,
+    ProductionType,
     Scenario,
     Sim,
-    State,
     Steps,
     Table,
     TableOptions,
@@ -20,10 +20,9 @@ from naadsm_des import (
 )
 
 from .checks import check_movements
-from .movement_table import read_movements
-from .shipments import chance_of_infected_animal
-
-INFECTED = (State.LATENT, State.SUBCLINICAL, State.CLINICAL)
+from .markets import INFECTED, Lots, is_open, mix
+from .movement_table import Movements, read_movements
+from .shipments import chance_of_infected_animal, may_move
 
 
 @frozen
@@ -53,33 +52,53 @@ class RecordedMovements(Process, TableOptions):
     traces_uninfected: bool = param(
         False, doc="Also record movements from uninfected units, as inadequate exposures that tracing will follow."
     )
+    market_types: tuple[ProductionType, ...] = param(
+        (), doc="The production types whose units are markets: what comes to one mixes, and leaves the same day."
+    )
+    market_infection_probability: ByPair[float] = param(
+        1, doc="The chance that one infected lot at a market infects one buyer. Pairs are `seller -> buyer`."
+    )
 
     def check(self, scenario: Scenario) -> Iterator[str]:
         return check_movements(self, scenario)
 
     def run(self, sim: Sim) -> Steps:
-        movements = sim.once(lambda: read_movements(self.file, self.start_date))
         while True:
+            movements = sim.once(lambda: read_movements(self.file, self.start_date))
             rows = movements.on(sim.day)
             sources = movements.source[rows]
-            rows = rows[sim.units.alive(sources) if self.traces_uninfected else sim.units.is_in(sources, *INFECTED)]
-            if len(rows):
-                self.move(sim, movements.source[rows], movements.recipient[rows], movements.animals[rows])
+            of_interest = sim.units.alive(sources) if self.traces_uninfected else sim.units.is_in(sources, *INFECTED)
+            if self.market_types:
+                of_interest &= ~self.is_market(sim, sources)
+            if len(rows := rows[of_interest]):
+                self.move(sim, movements, rows)
             yield sim.days(1)
 
-    def move(self, sim: Sim, source: np.ndarray, recipient: np.ndarray, animals: np.ndarray) -> None:
+    def move(self, sim: Sim, movements: Movements, rows: np.ndarray) -> None:
+        source, recipient, adequate = self.made(sim, movements, rows)
+        if not self.market_types:
+            sim.expose(recipient, source, adequate=adequate, contact="direct")
+            return
+        to_market = self.is_market(sim, recipient)
+        sim.expose(recipient[~to_market], source[~to_market], adequate=adequate[~to_market], contact="direct")
+        markets, today = np.unique(recipient[to_market]), movements.on(sim.day)
+        for market in markets[is_open(sim, markets)].tolist():
+            _, buyers, _ = self.made(sim, movements, today[movements.source[today] == market])
+            lots = Lots(source[recipient == market], adequate[recipient == market])
+            mix(sim, market, lots, np.unique(buyers[~self.is_market(sim, buyers)]), self.market_infection_probability)
+
+    def made(self, sim: Sim, movements: Movements, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Both ends of the movements that go ahead, and whether each carries infection."""
+        source, recipient, animals = movements.source[rows], movements.recipient[rows], movements.animals[rows]
         # Both draws are always made, so that stopping one movement does not change the luck of the next.
         going, infecting = sim.random.uniform((source * len(sim.units) + recipient).repeat(2)).reshape(-1, 2).T
-        goes = self.is_allowed(sim, source, recipient) & (going < self.chance_of_going(sim, source, recipient))
+        allowed = may_move(sim, source, recipient, self.may_enter_zones, self.may_cross_levels)
+        goes = allowed & (going < self.chance_of_going(sim, source, recipient))
         moved = zip(source[goes].tolist(), recipient[goes].tolist(), animals[goes].tolist(), strict=True)
-        adequate = infecting[goes] < [self.chance_of_infection(sim, *movement) for movement in moved]
-        sim.expose(recipient[goes], source[goes], adequate=adequate, contact="direct")
+        return source[goes], recipient[goes], infecting[goes] < [self.chance_of_infection(sim, *one) for one in moved]
 
-    def is_allowed(self, sim: Sim, source: np.ndarray, recipient: np.ndarray) -> np.ndarray:
-        quarantined = sim.units.quarantined[source] | sim.units.quarantined[recipient]
-        gone = sim.units.destroyed[recipient] | sim.units.detected_dead[recipient]
-        zones_allow = sim.units.zones_allow(source, recipient, self.may_enter_zones, self.may_cross_levels)
-        return (source != recipient) & ~quarantined & ~gone & zones_allow
+    def is_market(self, sim: Sim, units: np.ndarray) -> np.ndarray:
+        return np.array([type in self.market_types for type in range(len(sim.units.types))])[sim.units.type[units]]
 
     def chance_of_going(self, sim: Sim, source: np.ndarray, recipient: np.ndarray) -> np.ndarray:
         type, zone, scale = sim.units.type[source], sim.units.zone[source], sim.units.contact_scale(sim.name)
@@ -89,7 +108,7 @@ class RecordedMovements(Process, TableOptions):
         return control * scale(source) if scale else control
 
     def chance_of_infection(self, sim: Sim, source: int, recipient: int, animals: int) -> float:
-        if not sim.units.is_in(source, *INFECTED):
+        if not sim.units.is_in(source, *INFECTED) or sim.units.type[source] in self.market_types:
             return 0.0
         if (probability := self.infection_probability[sim.units.type[source], sim.units.type[recipient]]) is not None:
             return probability

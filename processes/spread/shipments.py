@@ -1,8 +1,19 @@
-"""The chance that a shipment of animals carries infection."""
+"""Whether a shipment of animals may go, and the chance that it carries infection."""
 
 import math
 
 import numpy as np
+
+from naadsm_des import Sim
+
+
+def may_move(
+    sim: Sim, source: np.ndarray, recipient: np.ndarray, may_enter_zones: bool = True, may_cross_levels: bool = False
+) -> np.ndarray:
+    quarantined = sim.units.quarantined[source] | sim.units.quarantined[recipient]
+    gone = sim.units.destroyed[recipient] | sim.units.detected_dead[recipient]
+    zones_allow = sim.units.zones_allow(source, recipient, may_enter_zones, may_cross_levels)
+    return (source != recipient) & ~quarantined & ~gone & zones_allow
 
 
 def chance_of_infected_shipment(sizes: np.ndarray, prevalences: np.ndarray, shares: np.ndarray) -> list[float]:

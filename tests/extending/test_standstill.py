@@ -63,7 +63,7 @@ def test_routes_are_checked(routes, message):
 
 def test_a_standstill_with_nothing_to_stop_gets_a_warning():
     warnings = tiny_scenario(HERD, {"standstill": {"duration_days": 1}}, KeepGoing()).warnings
-    assert "standstill: it has no effect without direct_contact or recorded_movements" in warnings
+    assert "standstill: it has no effect without direct_contact or recorded_movements or markets" in warnings
 
 
 def test_a_route_that_never_asks_for_its_scale_is_a_warning():

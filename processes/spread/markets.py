@@ -1,0 +1,118 @@
+"""A market is a unit that holds no animals overnight: what its sellers bring, its buyers take home the same day."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from attrs import frozen
+
+from naadsm_des import ByPair, ByType, Chart, Day, Process, ProductionType, Scenario, Sim, State, Steps, param
+
+from .checks import check_markets
+from .shipments import chance_of_infected_animal, may_move
+
+INFECTED = (State.LATENT, State.SUBCLINICAL, State.CLINICAL)
+
+
+class Lots(NamedTuple):
+    """What comes to one market today: from whom, and whether each lot carries infection."""
+
+    seller: np.ndarray
+    infected: np.ndarray
+
+
+def is_open(sim: Sim, markets: np.ndarray) -> np.ndarray:
+    in_a_zone = sim.units.zone[markets] < len(sim.units.zones) - 1
+    return ~in_a_zone & ~sim.units.quarantined[markets] & sim.units.alive(markets)
+
+
+def mix(sim: Sim, market: int, lots: Lots, buyers: np.ndarray, infection_probability: ByPair[float]) -> None:
+    """Every seller has direct contact with every buyer. All have it with the market, so that tracing finds that too."""
+    sim.expose([market] * len(lots.seller), lots.seller, adequate=False, route="market_visit", contact="direct")
+    sim.expose(buyers, market, adequate=False, route="market_visit", contact="direct")
+    for seller, infected in zip(lots.seller.tolist(), lots.infected.tolist(), strict=True):
+        others = buyers[buyers != seller]
+        chance = infected * infection_probability.array[sim.units.type[seller], sim.units.type[others]]
+        adequate = sim.random("mixing").chance(chance, seller * len(sim.units) + others)
+        sim.expose(others, seller, adequate=adequate, route="markets", contact="direct")
+
+
+@frozen
+class Markets(Process):
+    """On market days animals from many units mix, and go home with their buyers the same day. This is direct contact.
+
+    A market is shut while it is quarantined or inside a zone. For markets on record, see `recorded_movements`.
+    """
+
+    market_types: tuple[ProductionType, ...] = param(doc="The production types whose units are markets.")
+    every_days: ByType[int] = param(7, minimum=1, doc="Days from one sale to the next, by the type of market.")
+    first_day: ByType[Day] = param(1, minimum=1, doc="The day or date of the first sale, by the type of market.")
+    first_day_column: str | None = param(None, doc="A population column with each market's own first day, instead.")
+    selling_probability: ByPair[Chart] = param(
+        doc="The chance that a unit sends a lot to a sale, by kilometres from the market. Pairs are `seller -> market`."
+    )
+    buying_probability: ByPair[Chart] = param(
+        doc="The chance that a unit takes animals home, by kilometres from the market. Pairs are `market -> buyer`."
+    )
+    infection_probability: ByPair[float] = param(
+        doc="The chance that one infected lot infects one buyer. Pairs are `seller -> buyer`."
+    )
+    animals_per_lot: ByType[int | None] = param(
+        None,
+        minimum=1,
+        doc="With the disease's prevalence, a lot is infected only if an infected animal is among so many. Otherwise "
+        "every lot from an infected unit is.",
+    )
+
+    def check(self, scenario: Scenario) -> Iterator[str]:
+        return check_markets(self, scenario)
+
+    def run(self, sim: Sim) -> Steps:
+        while True:
+            if infected := sim.units.in_state(*INFECTED):
+                for market in self.open_today(sim).tolist():
+                    if len(sellers := self.sellers(sim, market, np.array(infected))):
+                        lots = Lots(
+                            sellers, sim.random("lots").chance(self.chances_of_infection(sim, sellers), sellers)
+                        )
+                        mix(sim, market, lots, self.buyers(sim, market), self.infection_probability)
+            yield sim.days(1)
+
+    def open_today(self, sim: Sim) -> np.ndarray:
+        markets = sim.once(lambda: sim.units.of_type(self.market_types))
+        types, column = sim.units.type[markets], self.first_day_column
+        first = sim.units.column(column)[markets].astype(float) if column else self.first_day.array[types]
+        due = (sim.day >= first) & ((sim.day - first) % self.every_days.array[types] == 0)
+        return markets[due & is_open(sim, markets)]
+
+    def sellers(self, sim: Sim, market: int, units: np.ndarray) -> np.ndarray:
+        chances = self.chances(sim, market, units, self.selling_probability.array[:, sim.units.type[market]])
+        if scale := sim.units.contact_scale(sim.name):
+            chances *= scale(units)
+        sellers = units[sim.random("selling").chance(chances, market * len(sim.units) + units)]
+        return sellers[may_move(sim, sellers, np.full(len(sellers), market))]
+
+    def buyers(self, sim: Sim, market: int) -> np.ndarray:
+        units = np.arange(len(sim.units))
+        chances = self.chances(sim, market, units, self.buying_probability.array[sim.units.type[market]])
+        if scale := sim.units.contact_scale(sim.name):
+            chances *= scale(market)
+        buyers = np.array(sim.random("buying").subset(units, chances, market), int)
+        return buyers[may_move(sim, np.full(len(buyers), market), buyers)]
+
+    def chances(self, sim: Sim, market: int, units: np.ndarray, chart_by_type: np.ndarray) -> np.ndarray:
+        types, km, chances = sim.units.type[units], sim.units.distance(market, units), np.zeros(len(units))
+        for type, chart in enumerate(chart_by_type):
+            if type not in self.market_types:
+                chances[types == type] = chart(km[types == type])
+        return chances
+
+    def chances_of_infection(self, sim: Sim, sellers: np.ndarray) -> list[float]:
+        chances = []
+        for seller, size in zip(sellers.tolist(), sim.units.size[sellers].tolist(), strict=True):
+            animals, prevalence = self.animals_per_lot[sim.units.type[seller]], sim.units.prevalence(seller)
+            if animals is None or prevalence is None:
+                chances.append(1.0)
+            else:
+                chances.append(chance_of_infected_animal(size, int(prevalence * size + 0.5), min(animals, size)))
+        return chances
