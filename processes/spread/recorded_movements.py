@@ -20,7 +20,7 @@ from naadsm_des import (
 )
 
 from .checks import check_movements
-from .markets import INFECTED, Lots, is_open, mix
+from .market_day import INFECTED, Lots, is_open, mix
 from .movement_table import Movements, read_movements
 from .shipments import chance_of_infected_animal, may_move
 
