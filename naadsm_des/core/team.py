@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
 from itertools import count, repeat
 from operator import index
 from typing import Any
@@ -17,12 +17,14 @@ from naadsm_des.core.log import Log
 from naadsm_des.core.mistakes import Mistakes
 from naadsm_des.core.random import Random
 
+Drop = Callable[[Job], str | None]
+
 
 class Shift(Get):
     """A day's work. Its value is the list of the owner's jobs that were done."""
 
-    def __init__(self, team: "Team", capacity: int, drop: Callable[[Job], str | None] | None) -> None:
-        self.capacity, self.drop = capacity, drop
+    def __init__(self, team: "Team", capacity: int, drop: Drop | None, only: Sequence[Job] | None) -> None:
+        self.capacity, self.drop, self.only = capacity, drop, only
         super().__init__(team)
 
 
@@ -148,12 +150,25 @@ class Team(BaseResource):
                 for job in tuple(self.jobs[unit]):
                     self._remove(job, why)
 
-    def work(self, capacity: int, drop: Callable[[Job], str | None] | None = None) -> Shift:
-        """Serve the queue. `drop` may give a reason to cancel one of the owner's jobs at no cost in capacity."""
-        return Shift(self, capacity, drop)
+    def cancel_jobs(self, jobs: Iterable[Job], why: str) -> None:
+        """Take these waiting jobs off the queue, and leave their units' others."""
+        for job in jobs:
+            self._remove(job, why)
+
+    def work(self, capacity: int, drop: Drop | None = None, only: Sequence[Job] | None = None) -> Shift:
+        """Serve the queue. `drop` may give a reason to cancel one of the owner's jobs at no cost in capacity.
+
+        With `only`, the owner has chosen its jobs for today. They come first, and its others wait.
+        """
+        return Shift(self, capacity, drop, only)
 
     def _do_get(self, shift: Shift) -> bool:
         done, left, heap = [], shift.capacity, self._heap
+        if shift.only is not None:
+            self._heap = [entry for entry in heap if entry[-1].left_day is None]
+            heapify(self._heap)
+            requests = sorted(entry for entry in self._heap if entry[-1].turn)
+            heap = list(enumerate([*shift.only, *(entry[-1] for entry in requests)]))
         while left > 0 and (heap or self._started):
             if self._started:
                 (job, needed), self._started, drop = self._started, None, None

@@ -205,7 +205,7 @@ def _chain(path: Path, warnings: list[str]) -> Files:
             path = locate(str(content["extends"]).replace("\\", "/"), path.parent)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-        if is_xml(path):
+        if is_xml(path) or first_bytes(path).startswith(b"SQLite format"):
             raise InputError(f"{place}: only YAML can be extended. Convert {path} with `naadsm-des import` first.")
         if any(path.samefile(earlier) for earlier, _, _ in files):
             cycle = " -> ".join(file.name for file in [*(earlier for earlier, _, _ in files), path])

@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from operator import attrgetter
 from typing import Literal
 
 from attrs import define, frozen
@@ -94,7 +93,7 @@ class VaccinationCampaign(Process):
             yield "restart_capacity_per_day has no effect without restart_when"
 
     def setup(self, sim: Sim) -> None:
-        sim.add_team("vaccination", order=attrgetter("round")).keeps_run_going = False
+        sim.add_team("vaccination").keeps_run_going = False
 
     def run(self, sim: Sim) -> Steps:
         campaign = _Campaign(self, sim)

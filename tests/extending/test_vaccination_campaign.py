@@ -71,9 +71,7 @@ def test_a_unit_keeps_every_request_and_uses_one_a_day():
         [0, 0, 0, 1], reports, suppressive_radius_km={"default": 2}, min_days_between=2, capacity_per_day=9, **settings
     )
     assert when(run, Vaccination) == [(4, 3), (6, 3)]
-    ended = [
-        (job.since, job.left_day, job.outcome) for job in run.of(Job) if job.unit == 3 and job.outcome != "replaced"
-    ]
+    ended = [(job.since, job.left_day, job.outcome) for job in run.of(Job) if job.unit == 3]
     assert sorted(ended) == [(1, 4, "done"), (2, 5, "vaccinated recently"), (3, 6, "done")]
     teams = run.table("teams")
     assert (teams.done.sum(), teams.waiting.tolist()[2:6]) == (2, [3, 2, 1, 0])
