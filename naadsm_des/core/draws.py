@@ -116,6 +116,30 @@ def poisson_each(asks: np.ndarray, seed: int, day: int, keys: np.ndarray, means:
 
 
 @compiled()
+def _beta_fraction(a: float, b: float, x: float) -> float:
+    """The continued fraction of the incomplete beta function, by Lentz's method. It needs x below the mean."""
+    c, d = 1.0, 1 / (1 - (a + b) * x / (a + 1))
+    value, m = d, 0
+    while m == 0 or abs(c * d - 1) > 1e-13:
+        m += 1
+        even = m * (b - m) * x / ((a + 2 * m - 1) * (a + 2 * m))
+        odd = -(a + m) * (a + b + m) * x / ((a + 2 * m) * (a + 2 * m + 1))
+        for term in (even, odd):
+            c, d = 1 + term / c, 1 / (1 + term * d)
+            value *= c * d
+    return value
+
+
+@compiled()
+def _binomial_below(count: int, mass: float, trials: int, probability: float) -> float:
+    """The chance of fewer than `count` successes, given the `mass` at that count."""
+    rest = trials - count
+    if count + 2 < probability * (trials + 3):
+        return mass * probability * _beta_fraction(rest, count + 1, 1 - probability) - mass
+    return 1 - mass * probability * rest / (count + 1) * _beta_fraction(count + 1, rest, probability) - mass
+
+
+@compiled()
 def binomial_quantile(left: float, trials: int, probability: float) -> int:
     if trials < 0 or not 0 <= probability <= 1:
         raise ValueError("a binomial draw needs 0 or more trials, and a probability from 0 to 1")
@@ -124,11 +148,17 @@ def binomial_quantile(left: float, trials: int, probability: float) -> int:
         left, probability = 1 - left, 1 - probability
     count = 0
     if probability > 0:
-        # All the counts below the first one tried are less likely than the smallest draw.
         mean = trials * probability
-        count = max(0, int(mean - 9 * math.sqrt(mean)))
+        if mean > 100:  # search from a guess, by a rough normal quantile, so that large numbers cost little more
+            count = int(mean + 4.91 * (left**0.14 - (1 - left) ** 0.14) * math.sqrt(mean * (1 - probability)))
         ways = math.lgamma(trials + 1.0) - math.lgamma(count + 1.0) - math.lgamma(trials - count + 1.0)
         mass = math.exp(ways + count * math.log(probability) + (trials - count) * math.log1p(-probability))
+        if count:
+            left -= _binomial_below(count, mass, trials, probability)
+        while left < 0 and count and mass > 1e-18:
+            mass *= count / (trials - count + 1) * (1 - probability) / probability
+            left += mass
+            count -= 1
         while left > mass and count < trials and (count < mean or mass > 1e-18):
             left -= mass
             mass *= (trials - count) / (count + 1) * probability / (1 - probability)

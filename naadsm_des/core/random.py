@@ -190,7 +190,7 @@ class Random:
 
     def binomial(self, trials: Any, probability: Any, key: Any = 0) -> Any:
         """How many of the `trials` succeed."""
-        if not isinstance(trials, int) and np.any(np.mod(trials, 1)):
+        if getattr(trials, "dtype", None) is not _WHOLE and np.any(np.mod(trials, 1)):
             raise ValueError(f"trials are whole numbers, not {trials!r:.60}")
         shares = np.array(self.uniform(key), ndmin=1)
         count = len(shares)
