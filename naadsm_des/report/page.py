@@ -70,7 +70,11 @@ def write_page(results: AnyResults, path: str | os.PathLike[str] | None) -> tupl
 
 def _of_runs(results: Results) -> dict[str, Any]:
     runs = results.runs
-    shown = [name for name in (*HEADLINES, "units_died") if name in _KEY_OUTCOMES[::2] or runs[name].fillna(0).any()]
+    shown = [
+        name
+        for name in (*HEADLINES, "units_died", "animals_died")
+        if name in _KEY_OUTCOMES[::2] or runs[name].fillna(0).any()
+    ]
     outcomes = {name: {**describe(runs[name]), "interval": interval(runs[name].dropna())} for name in shown}
     return {
         "experiment": None,

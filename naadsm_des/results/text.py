@@ -12,13 +12,15 @@ from naadsm_des.results.results import Results
 MOST_STRATEGIES_SHOWN = 40
 RUNS_FOR_INTERVALS = 100  # fewer often miss the rare large outbreaks that drive a mean
 _SHOWN = (
-    "units_infected animals_infected units_detected units_died units_quarantined units_destroyed animals_destroyed "
+    "units_infected animals_infected units_detected units_died animals_died units_quarantined units_destroyed "
+    "animals_destroyed "
     "units_vaccinated animals_vaccinated first_detection_day last_disease_day last_day total_cost measure"
 )
 _ALWAYS = ("units_infected", "units_detected", "units_destroyed", "first_detection_day")
 _TITLES = {
     "units_infected": "Units infected (after the initial cases)",
     "units_died": "Units that died",
+    "animals_died": "Animals that died",
     "first_detection_day": "Day of first detection",
     "last_disease_day": "Last day with disease",
     "last_day": "Last day of the run",

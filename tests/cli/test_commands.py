@@ -7,7 +7,7 @@ import naadsm_des as nd
 from naadsm_des.cli import main
 
 
-@pytest.mark.parametrize("example", ["ten-units", "foot-and-mouth", "avian-influenza"])
+@pytest.mark.parametrize("example", ["ten-units", "foot-and-mouth", "avian-influenza", "avian-influenza-wild-birds"])
 def test_new_writes_a_scenario_that_runs_like_its_example(tmp_path, capsys, example):
     assert main(["new", str(tmp_path / "my study"), "--from", example]) == 0
     copy, original = nd.load(tmp_path / "my study" / "scenario.yaml"), nd.load(example)
