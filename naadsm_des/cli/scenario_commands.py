@@ -95,7 +95,12 @@ def new(options: argparse.Namespace) -> None:
         texts[folder / "experiment.yaml"] = text.replace(base[0], "scenario: scenario.yaml")
         original, command = original.with_name(base[1]), f"experiment {folder / 'experiment.yaml'}"
         text = original.read_text(encoding="utf-8")
-    texts[folder / "scenario.yaml"] = re.sub("^population:.*", "population: population.csv", text, flags=re.MULTILINE)
+    name = "scenario.yaml"
+    if base := re.search("^extends: (.*)", text, re.MULTILINE):
+        texts[folder / name], name = text.replace(base[0], "extends: base.yaml"), "base.yaml"
+        original = original.with_name(base[1])
+        text = original.read_text(encoding="utf-8")
+    texts[folder / name] = re.sub("^population:.*", "population: population.csv", text, flags=re.MULTILINE)
     plugins = {file: folder / file.name for file in original.parent.glob("*.py") if file.name in text}
     copies = {original.with_suffix(".csv"): folder / "population.csv", **plugins}
     refuse_to_overwrite(*texts, *copies.values())

@@ -13,8 +13,8 @@ MOST_STRATEGIES_SHOWN = 40
 RUNS_FOR_INTERVALS = 100  # fewer often miss the rare large outbreaks that drive a mean
 _SHOWN = (
     "units_infected animals_infected units_detected units_died animals_died units_quarantined units_destroyed "
-    "animals_destroyed "
-    "units_vaccinated animals_vaccinated first_detection_day last_disease_day last_day total_cost measure"
+    "animals_destroyed units_vaccinated animals_vaccinated first_detection_day last_disease_day last_day "
+    "total_cost measure"
 )
 _ALWAYS = ("units_infected", "units_detected", "units_destroyed", "first_detection_day")
 _TITLES = {
