@@ -24,7 +24,7 @@ from naadsm_des import (
 from naadsm_des.parameters.distributions import DISTRIBUTIONS
 from naadsm_des.scenario.binding import limits_of
 from naadsm_des.scenario.loading import PopulationSettings
-from naadsm_des.scenario.settings import SameDayRules, Settings, ZoneSettings
+from naadsm_des.scenario.settings import ChangeSettings, SameDayRules, Settings, ZoneSettings
 
 INTRODUCTION = """\
 <!-- Written by generate_parameters.py. Change the classes, not this page. -->
@@ -130,7 +130,11 @@ def sections() -> Iterator[str]:
     yield parameter_table(Settings)
     yield "### `population`\n\nA file's name, or a block:\n"
     yield parameter_table(PopulationSettings)
-    for heading, kind in (("`zones.NAME`", ZoneSettings), ("`same_day`", SameDayRules)):
+    for heading, kind in (
+        ("`zones.NAME`", ZoneSettings),
+        ("`same_day`", SameDayRules),
+        ("`policy_changes.N`", ChangeSettings),
+    ):
         yield f"### {heading}\n\n{parameter_table(kind)}"
 
     offered = vars(processes).values()

@@ -1,8 +1,11 @@
 """The built-in mechanisms. Each uses only what `naadsm_des` offers to every modeller, so each is a worked example."""
 
+from .control.border_closure import BorderClosure
 from .control.carcass_disposal import CarcassDisposal
+from .control.conditions import all_, any_, date, day, not_
 from .control.destroy_detected import DestroyDetected
 from .control.destroy_traced import DestroyTraced
+from .control.destroy_vaccinated import DestroyVaccinated
 from .control.destruction_programme import DestructionProgramme
 from .control.prophylactic_vaccination import ProphylacticVaccination
 from .control.quarantine import Quarantine
@@ -18,6 +21,7 @@ from .control.queue_orders import (
     rings_in_turn,
     smallest_first,
 )
+from .control.restocking import Restocking
 from .control.ring_destruction import RingDestruction
 from .control.ring_vaccination import RingVaccination
 from .control.standstill import Standstill
@@ -51,3 +55,5 @@ from .spread.local_and_airborne import AirborneSpread, LocalAreaSpread
 from .spread.markets import Markets
 from .spread.recorded_movements import RecordedMovements
 from .spread.version_3_airborne import ExponentialAirborneSpread, LinearAirborneSpread
+from .stocked_periods import StockedPeriods
+from .trade_losses import TradeLosses

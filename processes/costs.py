@@ -14,6 +14,7 @@ from naadsm_des import (
     Event,
     Phase,
     Process,
+    Restocked,
     Scenario,
     Sim,
     State,
@@ -65,10 +66,11 @@ class Costs(Process):
         sim.start(self.keep_accounts(sim), background=True)  # from day 0, for what was done before the outbreak
 
     def keep_accounts(self, sim: Sim) -> Steps:
-        doses: Counter[int] = Counter()  # so far, by type
-        marked: set[int] = set()  # for destruction, before today
+        doses: Counter[int] = sim.memory("doses", Counter)  # so far, by type
+        marked: set[int] = sim.memory("marked", set)  # for destruction, before today
         while True:
             yield sim.until(Phase.CLOSE)
+            marked.difference_update(sim.today(Restocked, "unit"))
             if dead := self.dead_today(sim):
                 self.charge_deaths(sim, dead, marked)
             if losing := sim.today(AnimalDeaths, "unit"):

@@ -3,7 +3,7 @@
 Each takes one unit, or an array or list of them. Its other numbers are then one for all, or one for each.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import groupby
 from operator import attrgetter, index, itemgetter
@@ -21,8 +21,12 @@ from naadsm_des.core.events import (
     Event,
     Exposure,
     Focus,
+    FocusRemoved,
     Quarantined,
+    QuarantineLifted,
     Request,
+    Restocked,
+    Vacated,
     Vaccination,
     VaccinationRequest,
 )
@@ -50,6 +54,7 @@ class Actions:
     def __init__(self, run: Run, name: str) -> None:
         self.name, self.units, self.env = name, run.units, run.clock
         self._run, self._log, self._resolution, self._count = run, run.log, run.resolution, len(run.units.state)
+        self._barriers = run.barriers
 
     def expose(
         self,
@@ -65,6 +70,8 @@ class Actions:
         if contact not in (None, "direct", "indirect"):
             raise ValueError(f"contact is 'direct', 'indirect' or None, not {contact!r}")
         route = self._cause(route)
+        if self._barriers and contact and source is not None:
+            unit, source, adequate, delay_days = self._past_barriers(route, unit, source, adequate, delay_days)
         if not isinstance(unit, SEVERAL):
             source = NO_UNIT if source is None else self._unit(source)
             self._expose(route, contact, self._unit(unit), source, bool(adequate), delay_days)
@@ -118,6 +125,28 @@ class Actions:
         self._before_close()
         self._order_once(Destruction, unit, reason)
 
+    def lift_quarantine(self, unit: Any, reason: str = "") -> None:
+        self._undo(QuarantineLifted, unit, reason)
+
+    def remove_focus(self, unit: Any, reason: str = "") -> None:
+        """Lift a unit's zones, wherever no other focus holds the ground."""
+        self._undo(FocusRemoved, unit, reason)
+
+    def vacate(self, unit: Any, reason: str = "") -> None:
+        """Send a unit's animals away, with any infection. It stands empty until it is restocked."""
+        self._undo(Vacated, unit, reason)
+        if not self.env.day:  # so that no first case is drawn there
+            self._resolution.ledger.empty[list(self._resolution.undoing.asked[Vacated])] = True
+
+    def restock(self, unit: Any, size: Any = None, reason: str = "") -> None:
+        """Give a destroyed, dead or empty unit susceptible animals, by default as many as it last had."""
+        units = self._units(unit)
+        for one, animals in zip(units, each(self.units.size[units] if size is None else size, len(units)), strict=True):
+            if index(animals) < 1:
+                raise ValueError(f"a unit cannot be restocked with {animals} animals")
+            self._resolution.undoing.sizes.setdefault(one, int(animals))
+        self._undo(Restocked, units, reason)
+
     def vaccinate(self, unit: Any, reason: str | list[str] = "", days_ago: Any = 0) -> None:
         """Give a dose today, without a team. See `request_vaccination`."""
         self._before_close()
@@ -153,7 +182,32 @@ class Actions:
         names = None if routes is None else frozenset([routes] if isinstance(routes, str) else routes)
         self._run.mistakes.refuse_deaf_routes(names or frozenset(), self.name)
         sources = None if units is None else frozenset(self._units(units))
-        self._resolution.contact_scalings.append((self.env.day + index(days), factor, names, sources))
+        self._scale(index(days), factor, names, sources)
+
+    def stop_contacts(self, share_going: Callable[[Any, Any], Any]) -> None:
+        """From now on, each direct or indirect contact of any process goes ahead only with a chance.
+
+        `share_going(sources, recipients)` gives that chance for two arrays of units.
+        """
+        self._barriers.append((self._run.mistakes.blamed_on(self.name, share_going), self._run.random(self.name)))
+
+    def _scale(self, days: int, factor: float, routes: Any, sources: Any) -> None:
+        is_dawn = self.env.phase is Phase.OVERNIGHT and self.env.day > 0  # then it is in force today already
+        self._resolution.contact_scalings.append(scaling := (self.env.day + days - is_dawn, factor, routes, sources))
+        if is_dawn:
+            self._resolution.ledger.contact_scalings.append(scaling)
+
+    def _past_barriers(self, route: str, unit: Any, source: Any, *beside: Any) -> list[Any]:
+        units = np.array(self._units(unit), np.int64)
+        sources, goes = np.array(self._sources(source, len(units)), np.int64), np.ones(len(units), bool)
+        for share_going, random in self._barriers:
+            shares = np.broadcast_to(share_going(sources, units), len(units))
+            if len(doubtful := np.flatnonzero(shares < 1)):
+                keys = sources[doubtful] * self._count + units[doubtful]
+                goes[doubtful] &= random(route).chance(shares[doubtful], keys)
+        return [
+            np.asarray(values)[goes] if isinstance(values, SEVERAL) else values for values in (units, sources, *beside)
+        ]
 
     def _expose(self, route: str, contact: str | None, unit: int, source: int, adequate: bool, delay: int) -> None:
         if delay:
@@ -163,11 +217,18 @@ class Actions:
             self._log[Exposure].cells += (self.env.day, route, unit, source, adequate, contact)
 
     def _order_once(self, kind: type[Event], unit: Any, reason: str) -> None:
-        ordered, reason = self._resolution.ordered[kind], self._cause(reason)
+        ordered, reason, day = self._resolution.ordered[kind], self._cause(reason), self.env.day
         for one in self._units(unit):
             if one not in ordered:
-                ordered.add(one)
-                self._log[kind].cells += (self.env.day, reason, one)
+                self._log[kind].cells += (day, reason, one)
+            elif kind is Destruction:
+                continue
+            ordered[one] = day
+
+    def _undo(self, kind: type[Event], unit: Any, reason: str) -> None:
+        asked, reason = self._resolution.undoing.asked.setdefault(kind, {}), self._cause(reason)
+        for one in self._units(unit):
+            asked.setdefault(one, reason)
 
     def _request(self, kind: type[Request], units: Any, reason: Any, source: Any) -> None:
         """Each stretch of units with one reason and source makes a request."""

@@ -109,6 +109,34 @@ class Focus(Event):
 
 
 @define(eq=False)
+class QuarantineLifted(Event):
+    """Dated the first day without it."""
+
+
+@define(eq=False)
+class FocusRemoved(Event):
+    """Dated the first day without its zones."""
+
+
+@define(eq=False)
+class Vacated(Event):
+    """A unit's animals have left in the ordinary way. Dated the first day on which it stands empty."""
+
+
+@define(eq=False)
+class Restocked(Event):
+    """Dated the first day with the new animals."""
+
+    size: int
+    was_empty: bool
+
+
+@define(eq=False)
+class PolicyChange(Event):
+    """Dated its first day in force. `cause` is its name."""
+
+
+@define(eq=False)
 class ZoneChange(Event):
     """Dated the first day on which `units` are in `zone`."""
 

@@ -1,5 +1,7 @@
 """The writable state of one run's units. Only the resolution layer changes it."""
 
+from collections.abc import Container
+
 import numpy as np
 
 from naadsm_des.core.clock import Clock
@@ -9,7 +11,7 @@ from naadsm_des.core.model import Model
 from naadsm_des.population.states import Course, State
 from naadsm_des.space.zones import ZoneMap
 
-Scaling = tuple[int, float, frozenset[str] | None, frozenset[int] | None]  # last day, factor, routes, sources
+Scaling = tuple[int, float, frozenset[str] | None, Container[int] | None]  # last day, factor, routes, sources
 _STATES = tuple(State)
 
 
@@ -17,7 +19,8 @@ class Ledger:
     def __init__(self, model: Model, clock: Clock, log: Log) -> None:
         population, count = model.population, len(model.population)
         self.state = np.zeros(count, np.int8)
-        self.quarantined, self.detected, self.detected_dead, self.destroyed = np.zeros((4, count), bool)
+        self.quarantined, self.detected, self.detected_dead, self.destroyed, self.empty = np.zeros((5, count), bool)
+        self.size, self.resized = population.size, False  # copied once a size changes
         self.last_detection_day: dict[int, int] = {}
         self.first_detection_days: list[list[int]] = [[] for _ in population.types]
         self.entered_state: dict[int, int] = {}
@@ -29,6 +32,7 @@ class Ledger:
         self.zones = ZoneMap(model.space, model.zone_radii_km, self.animals, self.animals_by_zone_and_type)
         self.contact_scalings: list[Scaling] = []
         self.state_of = self.state.data  # quicker for single values, and gives plain numbers
+        self._first_size = population.size
         self._clock, self._changes, self._type = clock, log[StateChange], model.space.groups
 
     def set_state(self, unit: int, state: State) -> None:
@@ -45,3 +49,15 @@ class Ledger:
     def remove_animals(self, unit: int) -> None:
         self.animals_by_zone_and_type[self.zones.level.item(unit), self._type.item(unit)] -= self.animals[unit]
         self.animals[unit] = 0
+
+    def stock(self, unit: int, size: int) -> None:
+        if size != self.size[unit]:
+            self.size, self.resized = self.size.copy() if self.size is self._first_size else self.size, True
+            self.size[unit] = size
+        self.animals_by_zone_and_type[self.zones.level.item(unit), self._type.item(unit)] += size - self.animals[unit]
+        self.animals[unit] = size
+
+    def forget(self, unit: int) -> None:
+        """What was known of its last animals."""
+        self.detected[unit] = self.detected_dead[unit] = self.destroyed[unit] = False
+        self.last_detection_day.pop(unit, None)

@@ -14,6 +14,7 @@ E = TypeVar("E", bound=e.Event)
 _IN_COLUMNS = {
     *(e.Exposure, e.Infection, e.StateChange, e.Quarantined, e.Focus, e.Destruction, e.Vaccination),
     *(e.TeamDay, e.Cost, e.Measure, e.Conflict, e.AnimalDeaths),
+    *(e.QuarantineLifted, e.FocusRemoved, e.Vacated, e.Restocked, e.PolicyChange),
 }
 
 

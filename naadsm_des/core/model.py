@@ -6,7 +6,9 @@ from typing import Any
 
 from attrs import frozen
 
+from naadsm_des.core.policy import Policy
 from naadsm_des.population.population import Population
+from naadsm_des.population.regions import Regions
 from naadsm_des.space.space import Space
 
 
@@ -18,7 +20,7 @@ class Model:
     space: Space
     zones: tuple[str, ...]
     zone_radii_km: tuple[float, ...]
-    processes: Mapping[str, Any]
+    processes: Mapping[str, Any]  # with those that only a region or a change brings in
     known_processes: Collection[str]  # in use or not
     start_date: date | None
     days: int
@@ -29,4 +31,9 @@ class Model:
     infections_dated: str
     negative_samples: str
     stall_seconds: float
-    kept: dict[str, dict[Any, Any]]  # by process, what it has built with `sim.once`
+    regions: Regions | None
+    policy: Policy
+    drawn: Mapping[str, float]  # this run's uncertain parameters
+    vacating: Collection[str]  # the processes that can leave units empty
+    keys: Mapping[str, Any]  # by process, as for a stage
+    kept: dict[Any, dict[Any, Any]]  # by key, what has been built with `sim.once`

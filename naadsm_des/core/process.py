@@ -18,6 +18,7 @@ class Process:
     """A mechanism. Subclass it with `attrs.frozen`: the fields are its parameters, and `run` is its behaviour.
 
     One instance serves every run, so keep what changes during a run in the local variables of `run`.
+    A change of policy gives it new values while it runs, and then calls its `on_change(self, sim)`, if it has one.
     """
 
     replaces: ClassVar[str | None] = None

@@ -14,7 +14,7 @@ from naadsm_des.core.model import Model
 class Record:
     """One run, with every event.
 
-    `ending` is "outbreak_end", "disease_end", "first_detection" or "day_limit".
+    `ending` is "outbreak_end", "disease_end", "first_detection", "stop_when" or "day_limit".
     """
 
     model: Model = field(repr=False)

@@ -25,6 +25,7 @@ from naadsm_des.core.ledger import Ledger, Scaling
 from naadsm_des.core.log import Log
 from naadsm_des.core.model import Model
 from naadsm_des.core.random import Random
+from naadsm_des.core.undoing import Orders, Undoing
 from naadsm_des.population.states import INFECTED, Course, Start, State
 
 CoursesMaker = Callable[[list[int], Mapping[int, Start]], Sequence[Course | None]]
@@ -36,18 +37,19 @@ class Resolution:
         self.starts = dict(model.population.starts)
         self.courses_of: CoursesMaker | None = None
         self.first_detection_day: int | None = None
-        self.ordered: dict[type, set[int]] = {Quarantined: set(), Focus: set(), Destruction: set()}  # so far
+        self.ordered: Orders = {Quarantined: {}, Focus: {}, Destruction: {}}
         self.immunisations: dict[int, tuple[int, int, bool]] = {}  # asked for today: begin, end, may renew
         self.infections: dict[int, tuple[str, int, Course]] = {}  # decided today: route, source, course
         self.course_changes: dict[int, Course] = {}  # asked for today
         self.contact_scalings: list[Scaling] = []
         self._rules, self._clock, self._log, self._random = model, clock, log, random
         self._courses, self._immunity = Courses(self.ledger), Immunity(self.ledger)
+        self.undoing = Undoing(self.ledger, self.ordered, (self._courses, self._immunity), clock, log)
 
     def request_initial_states(self) -> None:
         for unit, start in self.starts.items():
             if start.state == State.DESTROYED:
-                self.ordered[Destruction].add(unit)
+                self.ordered[Destruction][unit] = 0
                 self._log.note(Destruction, INITIAL, unit)
             elif start.state == State.VACCINE_IMMUNE:
                 self._log.note(Vaccination, INITIAL, unit, 0)
@@ -59,6 +61,10 @@ class Resolution:
     def decide(self) -> None:
         self._count_each_detection_once()
         self._choose_infections()
+        if self.undoing.asked:
+            self.undoing.decide()
+            for unit in self.undoing.leaving:
+                self.infections.pop(unit, None)
         if self._rules.infections_dated == "exposure_day" and self._clock.day:
             self._announce_infections()
 
@@ -136,8 +142,9 @@ class Resolution:
                 self._courses.begin(unit, course, day)
         for unit in destroyed:
             self._destroy(unit)
+        zones_are_drawn = self.undoing.asked and self.undoing.apply()
         self._immunity.advance(day)
-        if foci:
+        if foci and not zones_are_drawn:
             self._extend_zones(sorted(foci))
         for unit, (_, _, course) in self.infections.items():
             if unit not in self.ordered[Destruction]:

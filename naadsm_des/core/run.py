@@ -1,6 +1,7 @@
 """The parts of one run, which all its processes share."""
 
 from collections.abc import Callable
+from typing import Any
 
 import simpy
 
@@ -30,7 +31,31 @@ class Run:
         self.units = Units(model, self.resolution.ledger, self.clock)
         self.mistakes = Mistakes(model, number, self.clock)
         self.teams: dict[str, Team] = {}
+        self.regional_teams: dict[str, Any] = {}  # what stands for all the regions' teams of one name
+        self.barriers: list[tuple[Callable[[Any, Any], Any], Random]] = []  # from `stop_contacts`, with their draws
+        self.memories: dict[Any, Any] = {}
+        self.kept = model.kept
+        self.sim_in_region: Any = None  # a function of a process's name and a region
         self.unfinished = self.in_transit = self.lasts_until = self.disease_may_come_on = 0
+
+    def new_team(self, name: str, owner: str) -> Team:
+        lots = self.random("teams")(name)
+        return Team(name, owner, self.units.size, self.clock, self.log, lots, self.mistakes)
+
+    def pass_night(self) -> None:
+        """Units change, and all that depends on their animals follows."""
+        ledger = self.resolution.ledger
+        if self.resolution.undoing.asked:
+            for team in self.teams.values():
+                team.cancel(self.resolution.undoing.leaving, "emptied")
+        self.resolution.apply()
+        if ledger.resized:
+            ledger.resized = False
+            self.units._take_sizes()
+            for team in self.teams.values():
+                team._take_sizes(ledger.size)
+            sized = [name for name, process in self.model.processes.items() if process.mentions("size")]
+            self.kept = {key: kept for key, kept in self.kept.items() if key[0] not in sized}
 
     def start(self, name: str, steps: Steps, keeps_run_going: bool) -> simpy.Process:
         def guarded() -> Steps:

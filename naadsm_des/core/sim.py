@@ -12,6 +12,7 @@ from operator import attrgetter, index
 from types import MappingProxyType
 from typing import Any, TypeVar
 
+import numpy as np
 import simpy
 
 from naadsm_des.core.actions import Actions, each
@@ -24,19 +25,24 @@ from naadsm_des.core.events import (
     Event,
     Exam,
     Focus,
+    FocusRemoved,
     Infection,
     Job,
     LabSample,
     Measure,
+    PolicyChange,
     Quarantined,
+    QuarantineLifted,
+    Restocked,
     StateChange,
     Trace,
+    Vacated,
     ZoneChange,
 )
 from naadsm_des.core.log import E, Inbox
 from naadsm_des.core.random import SEVERAL
 from naadsm_des.core.run import Run
-from naadsm_des.core.team import Team
+from naadsm_des.core.team import Criteria, Team
 from naadsm_des.core.units import TypeChoice
 from naadsm_des.errors import suggestion
 from naadsm_des.parameters.calendar import date_of
@@ -55,6 +61,11 @@ _FROM_ACTIONS = {
     Quarantined: "sim.quarantine",
     StateChange: "an action such as sim.expose",
     ZoneChange: "sim.add_focus",
+    QuarantineLifted: "sim.lift_quarantine",
+    FocusRemoved: "sim.remove_focus",
+    Vacated: "sim.vacate",
+    Restocked: "sim.restock",
+    PolicyChange: "the scenario's policy_changes",
 }
 _FOR_WATCHERS = (Exam, LabSample, Trace)
 _CONTENTS = attrgetter("cell_contents")
@@ -83,6 +94,8 @@ class Sim(Actions):
     def __init__(self, run: Run, name: str) -> None:
         super().__init__(run, name)
         self.random = run.random(name)
+        self.first_day = 1  # unless a change of policy brought the process in
+        self._kept_as = run.model.keys.get(name, (name,))
 
     # Time
 
@@ -136,10 +149,31 @@ class Sim(Actions):
 
     def once(self, build: Callable[[], T], key: object = None) -> T:
         """What `build` returns, kept for all runs. For what depends only on population and parameters."""
-        kept, name = self._run.model.kept.setdefault(self.name, {}), (_identity(build), key)
+        kept, name = self._run.kept.setdefault(self._kept_as, {}), (_identity(build), key)
         if name not in kept:
             kept[name] = build()
         return kept[name]
+
+    def memory(self, name: str, make: Callable[[], Any] = dict, per: str = "") -> Any:
+        """What `make` returns, kept for this run and shared by all regions, through any change of policy.
+
+        A region that is given a parameter with the word `per` in its name, "stock" or "capacity", has its own.
+        """
+        if (self.name, name) not in self._run.memories:
+            self._run.memories[self.name, name] = make()
+        return self._run.memories[self.name, name]
+
+    # Regions
+
+    def covers(self, unit: Any) -> Any:
+        """Whether a unit is in a region whose settings this process is following."""
+        return np.ones(len(unit), bool) if isinstance(unit, SEVERAL) else True
+
+    def in_region(self, region: int) -> "Sim":
+        """A `sim` whose events, detections and units by state are those of one region."""
+        if not self._run.model.regions:
+            return self
+        return self._run.sim_in_region(self.name, index(region))
 
     # Events
 
@@ -164,6 +198,12 @@ class Sim(Actions):
             return self._log[kind].today()
         events = self._log[kind].objects()
         return events[bisect_left(events, day, key=attrgetter("day")) :]
+
+    def standing(self, kind: type[Event]) -> Mapping[int, int]:
+        """The units that are `Quarantined`, or a `Focus`, each with the last day on which that was ordered."""
+        if kind not in (Quarantined, Focus):
+            raise TypeError("sim.standing takes Quarantined or Focus")
+        return dict(self._resolution.ordered[kind])
 
     def units_detected(self, since_day: int = 0, type: TypeChoice = None) -> int:
         """How many units were first detected from the start of `since_day` until now."""
@@ -261,35 +301,35 @@ class Sim(Actions):
         `order` is a function of a job or a `QueueOrder`, or several, the weightiest first. The smallest goes first.
         Without a capacity, the team works only when its owner yields `team.work(...)`.
         """
-        name, teams = name or self.name, self._run.teams
-        if name in teams:
-            raise ValueError(f"there is already a team called '{name}': get it with sim.team('{name}')")
-        lots = self._run.random("teams")(name)
         criteria = [order] if callable(order) else order
-        teams[name] = Team(
-            name,
-            self.name,
-            [each.given(self) if isinstance(each, QueueOrder) else each for each in criteria],
-            in_animals,
-            self.units.size,
-            self.env,
-            self._log,
-            lots,
-            self._run.mistakes,
-        )
-        if isinstance(capacity, Chart):
-            chart = capacity
-            self.start(self._work_daily(teams[name], lambda: chart(self.days_since_detection)), background=True)
-        elif capacity is not None:
-            self.start(self._work_daily(teams[name], capacity), background=True)
-        return teams[name]
+        criteria = [each.given(self) if isinstance(each, QueueOrder) else each for each in criteria]
+        team = self._declare_team(name or self.name, criteria, in_animals, capacity)
+        daily = (lambda: capacity(self.days_since_detection)) if isinstance(capacity, Chart) else capacity
+        if daily is not None:
+            self._staff(name or self.name, self._work_daily(team, daily))
+        return team
+
+    def _declare_team(self, name: str, criteria: Criteria, in_animals: bool, capacity: Any) -> Team:
+        self._refuse_taken(name)
+        team = self._run.teams[name] = self._run.new_team(name, self.name)
+        team.arrange(criteria, in_animals)
+        return team
+
+    def _staff(self, name: str, daily_work: Steps) -> None:
+        self.start(daily_work, background=True)
+
+    def _refuse_taken(self, name: str) -> None:
+        if self.has_team(name):
+            raise ValueError(f"there is already a team called '{name}': get it with sim.team('{name}')")
+
+    def has_team(self, name: str) -> bool:
+        return name in self._run.teams or name in self._run.regional_teams
 
     def team(self, name: str = "") -> Team:
         """A team that this or another process has added, such as "destruction"."""
-        name, teams = name or self.name, self._run.teams
-        if name not in teams:
-            raise ValueError(f"there is no team called '{name}'. {suggestion(name, teams)}")
-        return teams[name]
+        if not self.has_team(name := name or self.name):
+            raise ValueError(f"there is no team called '{name}'. {suggestion(name, self._run.teams)}")
+        return self._run.regional_teams[name] if name in self._run.regional_teams else self._run.teams[name]
 
     def _work_daily(self, team: Team, capacity: float | Callable[[], float]) -> Steps:
         carried = 0.0
@@ -311,7 +351,7 @@ class Sim(Actions):
 
     def set_starts(self, starts: Mapping[int, Start]) -> None:
         """In `setup`: replace the initial states."""
-        if self.env.phase != Phase.OVERNIGHT:
+        if self.env.phase != Phase.OVERNIGHT or self.env.day:
             raise RuntimeError("initial states can be set only in setup()")
         self._resolution.starts = {self._unit(unit): start for unit, start in starts.items()}
 
@@ -320,10 +360,13 @@ class Sim(Actions):
 
         `in_batches`, it takes a list of units and the starts of any initial cases among them, and gives a list.
         """
-        if self._resolution.courses_of is not None:
-            raise RuntimeError("another process already defines the disease: keep one of the two")
 
         def in_turn(units: list[int], starts: Mapping[int, Start]) -> list[Any]:
             return [course_of(unit, starts.get(unit)) for unit in units]
 
-        self._resolution.courses_of = self._run.mistakes.blamed_on(self.name, course_of if in_batches else in_turn)
+        self._define_disease(self._run.mistakes.blamed_on(self.name, course_of if in_batches else in_turn))
+
+    def _define_disease(self, courses_of: Any) -> None:
+        if self._resolution.courses_of is not None:
+            raise RuntimeError("another process already defines the disease: keep one of the two")
+        self._resolution.courses_of = courses_of

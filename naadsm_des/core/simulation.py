@@ -7,11 +7,12 @@ from typing import Any
 
 import simpy
 
-from naadsm_des.core.clock import Phase, Steps
+from naadsm_des.core.clock import Phase
 from naadsm_des.core.events import Detection
 from naadsm_des.core.model import Model
-from naadsm_des.core.process import Process, for_one_run
+from naadsm_des.core.process import for_one_run
 from naadsm_des.core.record import Record
+from naadsm_des.core.response import Response, set_going, set_up
 from naadsm_des.core.run import Run
 from naadsm_des.core.sim import Sim
 from naadsm_des.core.watchdog import Watchdog
@@ -40,7 +41,9 @@ def simulate(model: Model, seed: int = 0, number: int = 1, fixed_value: float | 
 def _days(run: Run) -> Generator[simpy.Event, Any, tuple[str, int]]:
     """Day 0 only sets the scene. Returns why the run ended, and its last day with disease."""
     clock, log, resolution, stop_rule = run.clock, run.log, run.resolution, StopRule(run)
-    _set_up(run)
+    policy = run.model.policy
+    response = Response(run) if policy.changes or policy.stop_when or run.model.regions else None
+    _set_up(run, response)
     while True:
         # Every process that is due acts. Then events are delivered to their watchers, until none is left.
         yield clock.at(clock.day, Phase.CONSEQUENCES)
@@ -50,32 +53,31 @@ def _days(run: Run) -> Generator[simpy.Event, Any, tuple[str, int]]:
 
         # Processes that need the whole day act at its close. Then conflicts are decided.
         yield clock.at(clock.day, Phase.RECORD)
+        is_to_stop = response is not None and response.review()
         resolution.decide()
         for team in run.teams.values():
             team._close_day()
-        if clock.day and (ending := stop_rule.ending()):
+        if clock.day and (ending := stop_rule.ending(is_to_stop)):
             return ending, stop_rule.last_disease_day
 
         # Overnight the day's actions take effect, and disease takes its course.
         yield clock.at(clock.day + 1, Phase.OVERNIGHT)
-        resolution.apply()
+        run.pass_night()
+        if response:
+            response.make_changes()
 
 
-def _set_up(run: Run) -> None:
-    # By name, so that the order in which a scenario lists its processes cannot matter.
-    for name, process in sorted(run.model.processes.items()):
-        sim, process = Sim(run, name), for_one_run(process)
-        run.clock.owners[run.clock.active_process] = name
-        run.mistakes.blamed_on(name, process.setup)(sim)
-        if type(process).run is not Process.run:
-            run.clock.process(_from_day_one(run, process, sim))
-    run.clock.owners.pop(run.clock.active_process, None)
+def _set_up(run: Run, response: Response | None) -> None:
+    # By name, so that the order in which a scenario lists its processes cannot matter. Empty units are known first.
+    model = run.model
+    for name in sorted(model.processes, key=lambda name: (name not in model.vacating, name)):
+        if response and name in model.policy.plans:
+            response.set_up(name)
+        else:
+            sim, process = Sim(run, name), for_one_run(model.processes[name])
+            set_up(run, process, sim)
+            set_going(run, process, sim)
     run.resolution.request_initial_states()
-
-
-def _from_day_one(run: Run, process: Process, sim: Sim) -> Steps:
-    yield run.clock.at(1, Phase.ACTIVITIES)
-    run.start(sim.name, run.mistakes.blamed_on(sim.name, process.run)(sim), keeps_run_going=False)
 
 
 class StopRule:
@@ -84,7 +86,7 @@ class StopRule:
         self._run, self._work_was_left = run, True
         self._infected = [run.resolution.ledger.members[state] for state in INFECTED]
 
-    def ending(self) -> str | None:
+    def ending(self, is_to_stop: bool) -> str | None:
         """Why today is the last day, if it is."""
         run, model, day = self._run, self._run.model, self._run.clock.day
         work_was_left, self._work_was_left = self._work_was_left, self._work_is_left()
@@ -103,6 +105,8 @@ class StopRule:
                 and not (self._work_was_left and model.finishes_last_requests)
             ):
                 return "outbreak_end"
+        if is_to_stop:
+            return "stop_when"
         return "day_limit" if day >= model.days else None
 
     def _work_is_left(self) -> bool:
@@ -118,6 +122,7 @@ def _dismantle(run: Run) -> None:
         with suppress(Exception):  # the run is over, whatever a `finally` block makes of that
             process._generator.close()  # type: ignore[union-attr]
         process._target = None  # type: ignore[union-attr]
+    run.barriers.clear()
     for part in (*run.teams.values(), run.resolution.ledger, run.resolution, run.log, run.clock, run):
         vars(part).clear()
 

@@ -17,14 +17,15 @@ from naadsm_des.core.log import Log
 from naadsm_des.core.mistakes import Mistakes
 from naadsm_des.core.random import Random
 
-Drop = Callable[[Job], str | None]
+Criteria = Sequence[Callable[[Job], Any]]
+Test = Callable[[Job], Any] | None
 
 
 class Shift(Get):
     """A day's work. Its value is the list of the owner's jobs that were done."""
 
-    def __init__(self, team: "Team", capacity: int, drop: Drop | None, only: Sequence[Job] | None) -> None:
-        self.capacity, self.drop, self.only = capacity, drop, only
+    def __init__(self, team: "Team", capacity: int, drop: Test, only: Sequence[Job] | None, hold: Test) -> None:
+        self.capacity, self.drop, self.only, self.hold = capacity, drop, only, hold
         super().__init__(team)
 
 
@@ -62,8 +63,6 @@ class Team(BaseResource):
         self,
         name: str,
         owner: str,
-        order: Sequence[Callable[[Job], Any]],
-        in_animals: bool,
         size: np.ndarray,
         clock: Clock,
         log: Log,
@@ -71,7 +70,7 @@ class Team(BaseResource):
         mistakes: Mistakes,
     ) -> None:
         super().__init__(clock, 0)
-        self.name, self.owner, self.in_animals, self._criteria = name, owner, in_animals, order
+        self.name, self.owner, self.in_animals, self._criteria = name, owner, False, list[Any]()
         self.keeps_run_going = True
         self.takes_turns = False  # whether jobs get a `round`, for an order that serves each source in turn
         self._round, self._unit_count = 0, len(size)
@@ -86,10 +85,24 @@ class Team(BaseResource):
     def __len__(self) -> int:
         return self._waiting
 
+    @property
+    def is_at_work(self) -> bool:
+        """Whether it is part of the way through a large unit."""
+        return self._started is not None and self._started[0].left_day is None
+
     def waiting(self) -> list[Job]:
         """All the jobs in the queue, requests too, in no order."""
         jobs = [entry[-1] for entry in self._heap] + ([self._started[0]] if self._started else [])
         return [job for job in jobs if job.left_day is None]
+
+    def arrange(self, criteria: Criteria, in_animals: bool) -> None:
+        """Set how the queue is ordered, for those who wait already too, and what capacity counts."""
+        self._criteria = list(criteria)
+        self._heap = [(*self.order(entry[-1]), *entry[-4:]) for entry in self._heap if entry[-1].left_day is None]
+        heapify(self._heap)
+        if self._started and not in_animals:
+            self._started = self._started[0], 1
+        self.in_animals = in_animals
 
     def order(self, job: Job) -> list[Any]:
         return [criterion(job) for criterion in self._criteria]
@@ -155,15 +168,16 @@ class Team(BaseResource):
         for job in jobs:
             self._remove(job, why)
 
-    def work(self, capacity: int, drop: Drop | None = None, only: Sequence[Job] | None = None) -> Shift:
+    def work(self, capacity: int, drop: Test = None, only: Sequence[Job] | None = None, hold: Test = None) -> Shift:
         """Serve the queue. `drop` may give a reason to cancel one of the owner's jobs at no cost in capacity.
 
         With `only`, the owner has chosen its jobs for today. They come first, and its others wait.
+        `hold` is asked before `drop`, and may pass a job over: it keeps its place.
         """
-        return Shift(self, capacity, drop, only)
+        return Shift(self, capacity, drop, only, hold)
 
     def _do_get(self, shift: Shift) -> bool:
-        done, left, heap = [], shift.capacity, self._heap
+        done, held, left, heap, hold = [], [], shift.capacity, self._heap, shift.hold
         if shift.only is not None:
             self._heap = [entry for entry in heap if entry[-1].left_day is None]
             heapify(self._heap)
@@ -174,7 +188,10 @@ class Team(BaseResource):
                 (job, needed), self._started, drop = self._started, None, None
             else:
                 drop = shift.drop
-                job = heappop(heap)[-1]
+                job = (entry := heappop(heap))[-1]
+                if hold and job.left_day is None and hold(job):
+                    held.append(entry)
+                    continue
                 needed = self._size(job.unit) if self.in_animals else 1
             if job.left_day is not None:
                 continue
@@ -190,6 +207,8 @@ class Team(BaseResource):
                     done.append(job)
                 else:
                     job.turn.succeed(job)
+        for entry in held:
+            heappush(heap, entry)
         self._capacity += shift.capacity
         self._used += shift.capacity - left
         shift.succeed(done)
@@ -203,6 +222,10 @@ class Team(BaseResource):
             same_unit = self.jobs.pop(job.unit)
             if len(same_unit) > 1:
                 self.jobs[job.unit] = [other for other in same_unit if other is not job]
+
+    def _take_sizes(self, size: np.ndarray) -> None:
+        self._size = size.data.__getitem__
+        self._animals = sum(self._size(job.unit) for job in self.waiting())
 
     def _close_day(self) -> None:
         for job, step in self._requests.items():

@@ -41,8 +41,9 @@ def _for_all_pairs(km: float, types: int) -> np.ndarray:
 class Units:
     """What a process can know about units. A unit is a position in these columns, which are frozen all day.
 
-    `type` and `zone` hold positions in `types` and `zones`. Zones run from the strictest to the background.
-    `detected` and `detected_dead` are as known last night. Methods take one unit, or an array or list of them.
+    `type`, `zone` and `region` hold positions in `types`, `zones` and `regions`. Zones run from the strictest to the
+    background. `detected` and `detected_dead` are as known last night. Methods take one unit,
+    or an array or list of them.
     """
 
     def __init__(self, model: Model, ledger: Ledger, clock: Clock) -> None:
@@ -55,6 +56,9 @@ class Units:
         self.detected = _read_only(ledger.detected)
         self.detected_dead = _read_only(ledger.detected_dead)
         self.destroyed = _read_only(ledger.destroyed)
+        self.empty = _read_only(ledger.empty)
+        self.regions = model.regions.names if model.regions else ("all",)
+        self.region = _read_only(model.regions.of_unit if model.regions else np.zeros(len(population), np.int8))
         self.zone = _read_only(ledger.zones.level)
         self.animals_by_zone_and_type = _read_only(ledger.animals_by_zone_and_type)
         self._population, self._space, self._ledger, self._clock = population, space, ledger, clock
@@ -67,6 +71,9 @@ class Units:
         if self._sealed:
             raise AttributeError(f"sim.units.{name} is read-only")
         object.__setattr__(self, name, value)
+
+    def _take_sizes(self) -> None:
+        object.__setattr__(self, "size", _read_only(self._ledger.size))
 
     def __len__(self) -> int:
         return len(self.state)

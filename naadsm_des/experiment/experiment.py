@@ -115,7 +115,10 @@ class Experiment:
         chosen = {**self._defaults, **{key: value for key, value in given.items() if value is not None}}
         plan = Plan.checked(chosen.get("runs", self.scenario.runs), chosen.get("precision"), chosen.get("max_runs"))
         refuse_too_many(plan.most * len(self.scenarios), max(each.days for each in self.scenarios.values()))
-        job, tables = Job(chosen.get("seed"), jobs, out, overwrite, executor), stored_tables(events)
+        job, tables = (
+            Job(chosen.get("seed"), jobs, out, overwrite, executor),
+            stored_tables(events, *self.scenarios.values()),
+        )
         parts = {name: manifest_for("strategy", each, tables, name=name) for name, each in self.scenarios.items()}
         with job.open(self._manifest(parts, tables), self.scenario):
             folders, stores = strategy_folders(job.place, parts), {}

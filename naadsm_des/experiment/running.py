@@ -13,9 +13,10 @@ from naadsm_des.scenario.scenario import Scenario
 from naadsm_des.tables.tables import TABLES
 
 
-def stored_tables(events: bool) -> list[str]:
+def stored_tables(events: bool, *scenarios: Scenario) -> list[str]:
     """Events outweigh all the other tables together, and a replay gives them back."""
-    return [name for name in TABLES if events or name != "events"]
+    wanted = {"events": events, "days_by_region": any(scenario.regions for scenario in scenarios)}
+    return [name for name in TABLES if wanted.get(name, True)]
 
 
 def as_scenario(scenario: Scenario | Source) -> Scenario:
@@ -45,7 +46,7 @@ def run(
     loaded = as_scenario(scenario)
     plan = Plan.checked(loaded.runs if runs is None else runs, precision, max_runs)
     refuse_too_many(plan.most, loaded.days)
-    job, tables = Job(seed, jobs, out, overwrite, executor), stored_tables(events)
+    job, tables = Job(seed, jobs, out, overwrite, executor), stored_tables(events, loaded)
     with job.open(manifest_for("runs", loaded, tables), loaded):
         store = job.store(job.manifest, job.place)
 

@@ -158,9 +158,12 @@ class Sweep(Work):
         return {"runs": pa.concat_tables(tables)}
 
     def _rows(self, point: int, values: dict[str, float], outbreaks: list[Outbreak]) -> pa.Table:
-        tables, count = tabulate(outbreaks, ["runs", *(CAUSE_TABLES if self.parts else ())]), len(outbreaks)
+        tables, count = (
+            tabulate(outbreaks, ["runs", *((*CAUSE_TABLES, "days_by_region") if self.parts else ())]),
+            len(outbreaks),
+        )
         numbers = range(outbreaks[0].run, outbreaks[-1].run + 1)
-        totals = totals_by_cause(lambda name, _: [tables[name]], numbers) if self.parts else {}
+        totals = totals_by_cause(lambda name, _: [tables[name]], numbers, True) if self.parts else {}
         return pa.table(
             {
                 **{key: [value] * count for key, value in {"point": point + 1, **values}.items()},

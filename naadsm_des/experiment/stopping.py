@@ -10,6 +10,7 @@ from attrs import frozen
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.experiment.job import log, whole
 from naadsm_des.results import statistics
+from naadsm_des.results.causes import BY_REGION
 from naadsm_des.results.results import Results
 from naadsm_des.scenario.binding import Binder, Slot
 from naadsm_des.scenario.settings import MOST_RUNS
@@ -29,6 +30,7 @@ def check_before_running(outcomes: Iterable[str] | str, key: str) -> list[str]:
     """Causes and measures, after the dot, are known only once they have happened."""
     outcomes = [outcomes] if isinstance(outcomes, str) else list(dict.fromkeys(map(str, outcomes)))
     split = [outcome for outcome in outcomes if "." in outcome and outcome.partition(".")[0] in statistics.SPLIT]
+    split += [outcome for outcome in outcomes if ".region." in outcome and outcome.partition(".")[0] in BY_REGION]
     try:
         return statistics.check_outcomes(outcomes, [*plain_outcomes(), *split])
     except InputError as error:

@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any, ClassVar, Generic, NewType, TypeVar
+from typing import Any, ClassVar, Generic, NewType, Self, TypeVar
 
 import attrs
 import numpy as np
@@ -16,6 +16,12 @@ ProductionType = NewType("ProductionType", int)
 
 Zone = NewType("Zone", int)
 """Written as a name in the scenario; the process gets its position in `sim.units.zones`."""
+
+Region = NewType("Region", int)
+"""Written as a name in the scenario; the process gets its position in `sim.units.regions`."""
+
+_KEYWORDS = {"all_": "all", "any_": "any", "not_": "not"}  # rules that Python would not let have their names
+IN_REGION = "in region"  # among a trigger's arguments
 
 
 def param(
@@ -105,16 +111,35 @@ class Rule:
 
     def __init__(self, function: Callable[..., Any], /, **arguments: Any) -> None:
         self.function, self.arguments = function, arguments
-        self.name: str = function.__name__
+        self.name: str = _KEYWORDS.get(function.__name__, function.__name__)
         self.__doc__, self.__module__ = function.__doc__, function.__module__
-        decorates = getattr(sys.modules.get(self.__module__), self.name, None) is not function
-        if decorates and getattr(function, "__qualname__", None) == self.name:
+        decorates = getattr(sys.modules.get(self.__module__), function.__name__, None) is not function
+        if decorates and getattr(function, "__qualname__", None) == function.__name__:
             function.__qualname__ += ".function"  # where pickle will find it, once this rule has taken its name
 
     def __call__(self, *positional: Any, **arguments: Any) -> Any:
         """The function's result or, given only parameters, the rule with those set."""
         arguments = {**self.arguments, **arguments}
         return self.function(*positional, **arguments) if positional else type(self)(self.function, **arguments)
+
+    @classmethod
+    def checked_by(cls, check: Callable[[Any, Any], None]) -> Callable[[Callable[..., Any]], Self]:
+        """A decorator in place of the bare class. On loading, `check(rule, scenario)` may raise `InputError`."""
+
+        def decorate(function: Any) -> Any:
+            function.check = check
+            return cls(function)
+
+        return decorate
+
+    def check(self, scenario: Any) -> None:
+        """Also the rules that it combines."""
+        if check := getattr(self.function, "check", None):
+            check(self, scenario)
+        for argument in self.arguments.values():
+            for rule in argument if isinstance(argument, tuple) else [argument]:
+                if isinstance(rule, Rule):
+                    rule.check(scenario)
 
     def given(self, *positional: Any) -> Callable[..., Any]:
         """The function with its parameters and first arguments filled in."""
@@ -128,6 +153,17 @@ class Trigger(Rule):
     """Decorates `function(sim, *, parameters) -> bool`, which is asked at the close of each day."""
 
     noun = "trigger"
+
+    def __call__(self, *positional: Any, **arguments: Any) -> Any:
+        if not positional or IN_REGION not in self.arguments:
+            return super().__call__(*positional, **arguments)
+        arguments = {**self.arguments, **arguments}
+        return self.function(positional[0].in_region(arguments.pop(IN_REGION)), **arguments)
+
+    def holds(self, sim: Any) -> bool:
+        if (answer := self(sim)) is None:
+            raise TypeError(f"the trigger {self.name} returned None. It must return True or False")
+        return bool(answer)
 
 
 class QueueOrder(Rule):

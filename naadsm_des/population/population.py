@@ -8,6 +8,7 @@ from attrs import field, frozen
 
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.files.register import Register
+from naadsm_des.population.regions import Regions, regions_in
 from naadsm_des.population.states import Start, State
 from naadsm_des.space.projection import Map, map_of_degrees, map_of_grid
 from naadsm_des.space.space import Space
@@ -79,6 +80,15 @@ class Population:
     @cached_property
     def animals_by_type(self) -> np.ndarray:
         return np.bincount(self.type, self.size, len(self.types)).astype(np.int64)
+
+    @cached_property
+    def _regions(self) -> dict[str, Regions]:
+        return {}
+
+    def regions(self, column: str) -> Regions:
+        if column not in self._regions:
+            self._regions[column] = regions_in(self.columns, column, self.id)
+        return self._regions[column]
 
     @cached_property
     def _spaces(self) -> dict[str, Space]:

@@ -1,4 +1,4 @@
-"""Each run's outcomes by route, means, reason, kind of cost and measure, such as `units_infected.ROUTE`."""
+"""Each run's outcomes by route, means, reason, kind of cost, measure and region, such as `units_infected.ROUTE`."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
@@ -16,10 +16,11 @@ _OF_EVENTS = {
     "destruction": "units_destroyed",
     "vaccination": "units_vaccinated",
 }
+BY_REGION = (*_OF_EVENTS.values(), "animals_destroyed", "last_restriction_day", "unit_days_restricted")
 Reader = Callable[[str, list[str]], Iterable[pa.Table]]  # at least these columns of a table, in parts
 
 
-def totals_by_cause(read: Reader, runs: range) -> dict[str, np.ndarray]:
+def totals_by_cause(read: Reader, runs: range, by_region: bool = False) -> dict[str, np.ndarray]:
     """A total for each of the `runs` that the tables hold, for every outcome that came up."""
     totals: defaultdict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(runs)))
     for outcome, run, cause, value in _shares(read):
@@ -28,6 +29,12 @@ def totals_by_cause(read: Reader, runs: range) -> dict[str, np.ndarray]:
         for code, name in enumerate(causes.dictionary.to_pylist()):
             rows = (codes == code) & ~np.isnan(values)
             totals[f"{outcome}.{name}"] += np.bincount(positions[rows], values[rows], len(runs))
+    for rows in read("days_by_region", ["run", "day", "region", "restricted", *BY_REGION[:-2]]) if by_region else ():
+        days = rows.to_pandas().assign(last_restriction_day=lambda days: days.day * (days.restricted > 0))
+        for region, own in days.rename(columns={"restricted": "unit_days_restricted"}).groupby("region"):
+            for outcome in BY_REGION:
+                combine = np.maximum if outcome.startswith("last") else np.add
+                combine.at(totals[f"{outcome}.region.{region}"], own.run.to_numpy() - runs[0], own[outcome].to_numpy())
     return dict(sorted(totals.items()))
 
 

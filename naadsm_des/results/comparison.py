@@ -10,6 +10,7 @@ import pandas as pd
 
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.results import statistics
+from naadsm_des.results.drivers import DRIVER_COLUMNS, drivers_of
 from naadsm_des.results.files import replacing, write_csv
 from naadsm_des.results.manifest import Manifest
 from naadsm_des.results.results import Results
@@ -71,6 +72,17 @@ class ExperimentResults:
             if (outcome, baseline) not in self._compared:
                 self._compared[outcome, baseline] = list(self._rows(outcome, base))
         return pd.DataFrame([row for outcome in chosen for row in self._compared[outcome, baseline]], columns=_COLUMNS)
+
+    def drivers(self, outcomes: Iterable[str] | str | None = None) -> pd.DataFrame:
+        """As for one strategy's `drivers`, but of each strategy's difference from the baseline, run for run."""
+        base, rows = self[self.baseline]._outcomes[: self._count], []
+        for outcome in self.compare(outcomes).outcome.unique():
+            for name in (name for name in self if name != self.baseline):
+                table = self[name]._outcomes[: self._count]
+                difference = table.get(outcome, 0 * base.last_day) - base.get(outcome, 0)
+                draws = base[statistics.draws_in(base)].combine_first(table[statistics.draws_in(table)])
+                rows += [{"outcome": outcome, "strategy": name, **row} for row in drivers_of(difference, draws)]
+        return pd.DataFrame(rows, columns=["outcome", "strategy", *DRIVER_COLUMNS])
 
     def _rows(self, outcome: str, base: pd.DataFrame) -> Iterator[dict[str, Any]]:
         never = pd.Series(0.0, base.index)  # a cause that a strategy does not have

@@ -17,6 +17,7 @@ import pandas as pd
 from naadsm_des.parameters.charts import Chart
 from naadsm_des.parameters.declaring import Rule
 from naadsm_des.parameters.distributions import Distribution
+from naadsm_des.scenario.policy import triggers_of
 from naadsm_des.scenario.scenario import Scenario
 
 _DEEPEST = 60
@@ -25,7 +26,9 @@ _WITHOUT_RULES = (int, float, str, NoneType, Chart, Distribution)  # nearly all 
 
 def plugins_of(scenario: Scenario) -> dict[str, Any]:
     """The process classes and rule functions in use that are not built in, by name."""
-    used = [thing for process in scenario.processes.values() for thing in (type(process), *_rules(process))]
+    processes = [*scenario.processes.values(), *(stage.process for _, stage in scenario.policy.stages())]
+    used = [thing for process in processes for thing in (type(process), *_rules(process))]
+    used += _rules([trigger for _, trigger in triggers_of(scenario.policy)])
     return dict(sorted({thing.__name__: thing for thing in used if not _is_built_in(thing)}.items()))
 
 

@@ -15,6 +15,7 @@ from naadsm_des.errors import InputError, suggestion
 from naadsm_des.population.population import Population
 from naadsm_des.results import statistics
 from naadsm_des.results.causes import totals_by_cause
+from naadsm_des.results.drivers import DRIVER_COLUMNS, drivers_of
 from naadsm_des.results.earlier import as_run_by
 from naadsm_des.results.files import write_csv
 from naadsm_des.results.manifest import Manifest
@@ -116,6 +117,13 @@ class Results:
         ]
         return pd.DataFrame(rows)[["outcome", "runs", "cut_off", "undetected", "median", "p5", "p95", "mean"]]
 
+    def drivers(self, outcomes: Iterable[str] | str | None = None) -> pd.DataFrame:
+        """A row per outcome and `uncertain` parameter, with their rank correlation over the runs, strongest first."""
+        table = self._outcomes
+        chosen = statistics.check_outcomes(outcomes or statistics.HEADLINES, statistics.outcomes_in(table))
+        rows = [{"outcome": name, **row} for name in chosen for row in drivers_of(table[name], table)]
+        return pd.DataFrame(rows, columns=["outcome", *DRIVER_COLUMNS])
+
     def _write_summaries(self, folder: Path) -> None:
         write_csv(folder / "runs.csv", self.batches("runs"))
         write_csv(folder / "summary.csv", [self.summary()])
@@ -143,7 +151,7 @@ class Results:
     def _outcomes(self) -> pd.DataFrame:
         """`runs`, indexed by run, with a further column for each cause and measure."""
         runs = self._table("runs").set_index("run")
-        totals = totals_by_cause(self._store.read, range(1, len(runs) + 1))
+        totals = totals_by_cause(self._store.read, range(1, len(runs) + 1), bool(self.settings.get("regions")))
         return runs.join(pd.DataFrame(totals, runs.index)) if totals else runs
 
     def _values(self, outcome: str) -> pd.Series:

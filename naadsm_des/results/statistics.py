@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from naadsm_des.errors import InputError, suggestion
+from naadsm_des.scenario.settings import DRAWN_UNDER
 
 HEADLINES = (
     "units_infected",
@@ -83,4 +84,9 @@ def check_outcomes(outcomes: Iterable[str] | str, known: Iterable[str]) -> list[
 
 
 def outcomes_in(runs: pd.DataFrame) -> list[str]:
-    return [name for name in runs if name not in ("run", "ending")]
+    return [name for name in runs if name not in ("run", "ending", *draws_in(runs))]
+
+
+def draws_in(runs: pd.DataFrame) -> list[str]:
+    """The columns of `uncertain` parameters."""
+    return [name for name in runs if name.partition(".")[0] in DRAWN_UNDER]

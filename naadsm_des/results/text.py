@@ -13,8 +13,8 @@ MOST_STRATEGIES_SHOWN = 40
 RUNS_FOR_INTERVALS = 100  # fewer often miss the rare large outbreaks that drive a mean
 _SHOWN = (
     "units_infected animals_infected units_detected units_died animals_died units_quarantined units_destroyed "
-    "animals_destroyed units_vaccinated animals_vaccinated first_detection_day last_disease_day last_day "
-    "total_cost measure"
+    "animals_destroyed units_vaccinated animals_vaccinated first_detection_day last_disease_day "
+    "last_restriction_day unit_days_restricted last_day total_cost measure"
 )
 _ALWAYS = ("units_infected", "units_detected", "units_destroyed", "first_detection_day")
 _TITLES = {
@@ -23,6 +23,8 @@ _TITLES = {
     "animals_died": "Animals that died",
     "first_detection_day": "Day of first detection",
     "last_disease_day": "Last day with disease",
+    "last_restriction_day": "Last day of zones or quarantine",
+    "unit_days_restricted": "Unit-days in zones or quarantine",
     "last_day": "Last day of the run",
 }
 _CUT_OFF = "Their figures are included, but may be lower than they would have become. Raise --days to let them end."
@@ -36,7 +38,11 @@ def summary_text(results: Results) -> str:
             continue
         rows += [["Measures, summed over a run's days"]] * (group == "measure")
         for row in members.itertuples():
-            title = f"  {row.outcome.partition('.')[2]}" if "." in row.outcome else _title(row.outcome)
+            title = (
+                f"  {row.outcome.partition('.')[2].replace('region.', 'in ', 1)}"
+                if "." in row.outcome
+                else _title(row.outcome)
+            )
             rows.append([title, _number(row.median), _span(row.p5, row.p95), _number(row.mean)])
     runs, cut_off, undetected = len(results), summary.cut_off[0], summary.undetected[0]
     notes = [

@@ -18,7 +18,7 @@ from naadsm_des.errors import InputError, suggestion
 from naadsm_des.files.table import Table
 from naadsm_des.parameters.calendar import Day, Series
 from naadsm_des.parameters.charts import Chart
-from naadsm_des.parameters.declaring import ByName, ProductionType, Rule, Zone
+from naadsm_des.parameters.declaring import IN_REGION, ByName, ProductionType, Region, Rule, Trigger, Zone
 from naadsm_des.parameters.distributions import DISTRIBUTIONS, Distribution, Point
 from naadsm_des.parameters.tables import TableOptions
 from naadsm_des.scenario import dated, scalars
@@ -56,6 +56,7 @@ class Binder:
     rules: Callable[[type[Rule]], Mapping[str, Rule]] = lambda _: {}
     table: Callable[[str, TableOptions], Table] | None = None
     beside_tables: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)  # options for the tables within
+    regions: Sequence[str] = attrs.field(default=(), kw_only=True)
     start_date: date | None = attrs.field(default=None, kw_only=True)
 
     def instance(self, kind: type, raw: Any, slot: Slot) -> Any:
@@ -107,6 +108,10 @@ class Binder:
         if hint in (ProductionType, Zone):
             names, noun = (self.types, "production type") if hint is ProductionType else (self.zones, "zone")
             return scalars.position(raw, names, noun, slot)
+        if hint is Region:
+            if not self.regions:
+                slot.fail("the scenario has no regions. Name a column of the population with `regions: COLUMN`")
+            return scalars.position(raw, self.regions, "region", slot)
         if hint is Day:
             return dated.day(raw, self.start_date, slot)
         if hint is date:
@@ -155,6 +160,8 @@ class Binder:
             if "default" in raw:  # as left by laying a block over a list
                 slot.fail(f"a block cannot be added to a list. Give the whole list: [{{{list(raw)[-1]}: ...}}, ...]")
             items = [(slot, {name: given}) for name, given in raw.items() if given is not False]
+            if "region" in raw:
+                items = [(slot, dict(raw))]
             if len(items) > 1:  # perhaps left by laying one block over another, which was meant to replace it
                 slot.fail(
                     f"a block holds one {hint.noun}, but with what it inherits this has {' and '.join(map(str, raw))}. "
@@ -220,6 +227,8 @@ class Binder:
             slot.fail(str(error))
 
     def _rule(self, kind: type[Rule], raw: Any, slot: Slot) -> Rule:
+        if isinstance(raw, Mapping) and "region" in raw:
+            slot.fail("put `region` among its parameters, as in {detections: {count: 5, region: North}}")
         if isinstance(raw, list | tuple) or (isinstance(raw, Mapping) and len(raw) != 1):
             slot.expected(f"one {kind.noun}", raw)
         if callable(raw):
@@ -240,11 +249,16 @@ class Binder:
         elif not isinstance(given, Mapping):
             given = {"default": given}
         # A bare value is short for the first parameter. Laying a block over it has made it `default`.
+        hints, first, scope = get_type_hints(function), next(iter(declared), "value"), {}
+        if kind is Trigger and "region" in given and "region" not in declared:  # any trigger can count one region
+            scope = {IN_REGION: self.value(Region, given["region"], slot / name / "region")}
+            given = {key: value for key, value in given.items() if key != "region"}
+        if kind in (hints.get(first), *get_args(hints.get(first))) and given and not {first, "default"} & set(given):
+            given = {"default": given}  # the rule that this one takes
         if given and not declared:
             (slot / name).fail("it takes no parameters. A function's parameters are its arguments after a `*`")
-        first = next(iter(declared), "value")
         given = {first if key == "default" else key: value for key, value in given.items()}
-        return kind(function, **self._arguments(declared, get_type_hints(function), given, slot / name))
+        return kind(function, **self._arguments(declared, hints, given, slot / name), **scope)
 
 
 def _is_for_tables(key: str, kind: type, declared: Declared, hints: Mapping[str, Any]) -> bool:

@@ -35,6 +35,7 @@ from naadsm_des.scenario.slots import Keys, SettingsError, Slot, canonical_key
 
 LONGEST_CHAIN = 20
 EXPERIMENT_KEYS = {"strategies", "grid", "sensitivity"}
+_FOUNDATIONS = {"zones", "processes", "model_version", "start_date", "regions"}  # if wrong, so would the rest seem
 Source = str | os.PathLike[str]
 Files = list[tuple[Path, dict[str, Any], Lines]]  # a file, the one that it extends, and so on
 
@@ -146,12 +147,7 @@ def _scenario(
     wrong = {keys[0] if keys else "runs" for keys, _ in problems}
     rest = {key: value for key, value in settings.items() if key in known and key not in wrong}
     try:
-        if not wrong & {
-            "zones",
-            "processes",
-            "model_version",
-            "start_date",
-        }:  # without these, the rest would only seem wrong
+        if not wrong & _FOUNDATIONS:
             scenario = Scenario(population(), rest.pop("processes", None) or {}, **options, **rest)
     except SettingsError as error:
         problems += error.problems

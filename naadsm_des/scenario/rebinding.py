@@ -12,7 +12,8 @@ from naadsm_des.scenario.slots import Keys, Slot
 from naadsm_des.scenario.tables import OPTIONS
 
 # No process can see these while it is bound, or while it builds something with `sim.once`.
-_UNSEEN = ("processes", "name", "description", "runs", "days", "min_days", "stop", "stall_seconds")
+_UNSEEN: tuple[str, ...] = ("processes", "name", "description", "runs", "days", "min_days", "stop", "stall_seconds")
+_UNSEEN += ("stop_when", "in_region", "policy_changes", "uncertain")
 
 
 @attrs.frozen
@@ -23,19 +24,25 @@ class Rebinder(Binder):
         return self.ready[slot.path] if slot.path in self.ready else super().value(hint, raw, slot)
 
 
-def unaffected(processes: Mapping[str, Process], old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[Keys, Any]:
-    """By their keys, the processes and single parameters of the `old` settings that still hold under the `new`."""
+def binds_alike(old: Mapping[str, Any], new: Mapping[str, Any]) -> bool:
+    """Whether the same settings for a process mean the same in both scenarios."""
     seen = [{key: settings[key] for key in settings if key not in _UNSEEN} for settings in (old, new)]
-    if not _same(*seen) or not isinstance(new["processes"], Mapping):
-        return {}
+    return _same(*seen) and isinstance(new["processes"], Mapping)
+
+
+def unaffected(processes: Mapping[str, Process], old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[Keys, Any]:
+    """By their keys, the single parameters of the `old` settings that still hold under the `new`."""
     ready: dict[Keys, Any] = {}
     for name, process in processes.items():
-        if name not in new["processes"] or not _is_frozen(process):
+        if name not in new["processes"] or not is_frozen(process):
             continue
         before, now = old["processes"][name], new["processes"][name]
-        if _same(before, now):
-            ready["processes", name] = process
-        elif isinstance(before, dict) and isinstance(now, dict) and not hasattr(process, "__attrs_post_init__"):
+        if (
+            not _same(before, now)
+            and isinstance(before, dict)
+            and isinstance(now, dict)
+            and not hasattr(process, "__attrs_post_init__")
+        ):
             if not all(_same(before.get(key, ...), now.get(key, ...)) for key in OPTIONS):
                 continue  # they bear on the tables beside them
             for field in attrs.fields(type(process)):  # type: ignore[arg-type]
@@ -44,7 +51,7 @@ def unaffected(processes: Mapping[str, Process], old: Mapping[str, Any], new: Ma
     return ready
 
 
-def _is_frozen(process: Process) -> bool:
+def is_frozen(process: Process) -> bool:
     """Any other may have noted something about its scenario in `check`."""
     return type(process).__setattr__ is Settings.__setattr__  # attrs gives all frozen classes the same one
 

@@ -4,8 +4,6 @@ import copy
 import datetime
 import os
 import sys
-import traceback
-import warnings
 from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
@@ -18,7 +16,7 @@ from naadsm_des.core.model import Model
 from naadsm_des.core.process import Process
 from naadsm_des.core.record import Record
 from naadsm_des.core.simulation import simulate
-from naadsm_des.errors import InputError, ProcessError, suggestion
+from naadsm_des.errors import InputError, suggestion
 from naadsm_des.files.names import snake_case
 from naadsm_des.files.table import Table
 from naadsm_des.files.table_file import read_table
@@ -28,11 +26,15 @@ from naadsm_des.parameters.distributions import Distribution
 from naadsm_des.parameters.tables import TableOptions
 from naadsm_des.population.loading import load_population
 from naadsm_des.population.population import Population
+from naadsm_des.population.regions import Regions
 from naadsm_des.scenario import plugins as extensions
+from naadsm_des.scenario import uncertain
 from naadsm_des.scenario.binding import SettingsError, Slot, gather
-from naadsm_des.scenario.rebinding import Rebinder, unaffected
-from naadsm_des.scenario.settings import FORMAT_VERSION, bound_settings, with_changes
-from naadsm_des.scenario.tables import table_for, tables_in
+from naadsm_des.scenario.checking import checked
+from naadsm_des.scenario.policy import Planner, setting_key
+from naadsm_des.scenario.rebinding import Rebinder, binds_alike, is_frozen, unaffected
+from naadsm_des.scenario.settings import FORMAT_VERSION, Settings, bound_settings, split_key, with_changes
+from naadsm_des.scenario.tables import table_for
 from naadsm_des.scenario.writing import save
 from naadsm_des.space.space import TOLERANCE_KM, Space
 
@@ -48,6 +50,8 @@ class Scenario:
     `population` is a file or a DataFrame. `processes` are instances, or a mapping as in a scenario file, whose
     other keys are the remaining arguments. A scenario never changes: `changed` makes a variant.
     """
+
+    _bound: dict[Any, Process]  # every setting that a process can have, by its key
 
     def __init__(
         self,
@@ -96,8 +100,12 @@ class Scenario:
         return self._simulate_until(self.days, seed, run, fixed_value)
 
     def _simulate_until(self, last_day: int, seed: int, run: int, fixed_value: float | None = None) -> "Outbreak":
-        record = simulate(attrs.evolve(self._model(), days=last_day), seed, run, fixed_value)
-        return Outbreak(**attrs.asdict(record, recurse=False), scenario=self)
+        drawn = self.uncertain.draw(seed, run, fixed_value) if self.uncertain.keys else {}
+        scenario = self._drawn(drawn) if drawn else self
+        record = simulate(scenario._model(last_day, drawn), seed, run, fixed_value)
+        if drawn:
+            scenario.kept.clear()  # no other run has these values
+        return Outbreak(**attrs.asdict(record, recurse=False), scenario=scenario)
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write `scenario.yaml`, the population and any other tables into a folder. Returns the YAML's path."""
@@ -114,16 +122,16 @@ class Scenario:
         state = {**vars(self), "kept": {}}
         return extensions.WithCode(state) if extensions.has_files(self._catalogue) else state
 
-    def _model(self) -> Model:
+    def _model(self, last_day: int, drawn: Mapping[str, float]) -> Model:
         return Model(
             population=self.population,
             space=self.space,
             zones=self.zones,
             zone_radii_km=self.zone_radii_km,
-            processes=self.processes,
+            processes=self._all_processes,
             known_processes=self._process_names,
             start_date=self.start_date,
-            days=self.days,
+            days=last_day,
             min_days=self.min_days,
             stop=self.stop,
             finishes_last_requests=self.same_day.finishes_last_requests,
@@ -131,6 +139,11 @@ class Scenario:
             infections_dated=self.same_day.infections_dated,
             negative_samples=self.negative_samples,
             stall_seconds=self.stall_seconds,
+            regions=self.regions,
+            policy=self.policy,
+            drawn=drawn,
+            vacating=self._vacating,
+            keys=self._keys,
             kept=self.kept,
         )
 
@@ -182,7 +195,7 @@ class Scenario:
             return name
         return os.fspath(value) if isinstance(value, os.PathLike) else value
 
-    def _bind(self, raw: Mapping[str, Any], original: "Scenario | None" = None) -> None:
+    def _bind(self, raw: Mapping[str, Any], original: "Scenario | None" = None, is_draw: bool = False) -> None:
         self.settings: dict[str, Any] = self._plain(raw)
         if isinstance(version := raw.get("format_version"), int) and version > FORMAT_VERSION:
             raise SettingsError([(("format_version",), "this file is from a newer naadsm-des: upgrade to open it")])
@@ -196,27 +209,71 @@ class Scenario:
             own.stall_seconds,
         )
         self.zones, self.zone_radii_km = _ordered_zones({name: zone.radius_km for name, zone in own.zones.items()})
-        wanted = self.settings["processes"] = {name: raw for name, raw in own.processes.items() if not _is_off(raw)}
+        self.settings["processes"] = {name: raw for name, raw in own.processes.items() if not _is_off(raw)}
         redraws = own.negative_samples == "redraw"
         # Copied in, so that workers get what a notebook defined.
         self._catalogue = extensions.with_interactive(self._catalogue)
-        ready = {}
-        if original and original._catalogue.items() <= self._catalogue.items():  # nothing has been redefined
-            ready = unaffected(original.processes, original.settings, raw)
-        types, version = self.population.types, own.model_version
-        binder = Rebinder(
-            types, self.zones, version, redraws, self._known, self._table, ready=ready, start_date=self.start_date
+        self.regions = _regions(self.population, own.regions)
+        # Has nothing been redefined, and does every setting of a process still mean the same?
+        is_alike = (
+            original and original._catalogue.items() <= self._catalogue.items() and binds_alike(original.settings, raw)
         )
-        self.processes: dict[str, Process] = gather((name, partial(self._process, binder, name)) for name in wanted)
-        self._process_names = list(self._known(Process))  # in use or not
-        # By process, what it has built with `sim.once`. Whichever scenario builds it first does so for both.
-        self.kept: dict[str, dict[Any, Any]] = {
-            name: original.kept.setdefault(name, {}) for name in wanted if original and ("processes", name) in ready
-        }
-        rivals = extensions.defined_interactively()
-        checks = gather((name, partial(self._check, name, rivals)) for name in wanted)
+        binder = Rebinder(
+            *(self.population.types, self.zones, own.model_version, redraws, self._known, self._table),
+            regions=self.regions.names if self.regions else (),
+            start_date=self.start_date,
+        )
         self.warnings: list[str] = [*self._notes, *self.population.warnings]
-        self.warnings += [f"{name}: {warning}" for name, found in checks.items() for warning in found]
+        self._bind_processes(own, binder, original if is_alike else None, is_draw)
+        self.uncertain = uncertain.Uncertain()
+        if own.uncertain:
+            self.uncertain = uncertain.checked(uncertain.read(own.uncertain, binder, self.warnings), self._drawn)
+            idle = [key for key in self.uncertain.keys if not self._applies(key)]
+            self.warnings += [f"uncertain: {key} has no effect without `{split_key(key)[1]}`" for key in idle]
+
+    def _bind_processes(self, own: Settings, binder: Rebinder, original: "Scenario | None", is_draw: bool) -> None:
+        """As they start, and as they are in each region and after each change."""
+        wanted, inherited = self.settings["processes"], original._bound if original else {}
+        ready = unaffected(original.processes, original.settings, self.settings) if original else {}
+        self._bound, self._keys = {}, {name: setting_key(name, wanted[name]) for name in wanted}
+        at_start = partial(self._bound_process, attrs.evolve(binder, ready=ready), inherited)
+        self.processes: dict[str, Any] = gather((name, partial(at_start, name, wanted[name])) for name in wanted)
+        planner = Planner(own, binder, partial(self._bound_process, binder, inherited))
+        self.policy = planner.policy()
+        self._all_processes = self.processes | {
+            name: stage.process for name, stage in reversed(self.policy.stages()) if name not in wanted
+        }
+        self._vacating = [name for name, process in self._all_processes.items() if process.mentions("vacate")]
+        self._process_names = list(self._known(Process))  # in use or not
+        reused = {key for key, process in self._bound.items() if inherited.get(key) is process}
+        # What each has built with `sim.once`. Whichever scenario builds it first does so for both.
+        self.kept: dict[Any, dict[Any, Any]] = {key: original.kept.setdefault(key, {}) for key in reused if original}
+        places = planner.places | dict.fromkeys(self._keys.values(), ())
+        unchecked = {key: places[key] for key in self._bound if not (is_draw and key in reused)}
+        self.warnings += [*planner.warnings, *checked(self, unchecked)]
+
+    def _drawn(self, values: Mapping[str, float]) -> "Scenario":
+        """The variant for one run. Only the processes that the draws change are checked again."""
+        variant, certain = self._copy(), {**self.settings, "uncertain": None}
+        variant._bind(with_changes(certain, {key: values[key] for key in values if self._applies(key)}), self, True)
+        if variant.zones != self.zones:
+            Slot(("zones",)).fail("the zones would change their order of size")
+        return variant
+
+    def _applies(self, key: str) -> bool:
+        """A draw must not bring a process into a strategy that goes without it."""
+        top, name, *_ = split_key(key)
+        return top != "processes" or name in self.processes or (Process, name) not in self._catalogue
+
+    def _bound_process(self, binder: Rebinder, inherited: Mapping[Any, Process], name: str, given: Any) -> Any:
+        """The same settings give the same object. None for a process that is off."""
+        if _is_off(given):
+            self._class_of(name)
+            return None
+        if (key := setting_key(name, given)) not in self._bound:
+            is_ready = key in inherited and is_frozen(inherited[key])
+            self._bound[key] = inherited[key] if is_ready else self._process(binder, name, given)
+        return self._bound[key]
 
     def _known(self, kind: type) -> dict[str, Any]:
         return {name: extension for (of_kind, name), extension in self._catalogue.items() if of_kind is kind}
@@ -225,48 +282,26 @@ class Scenario:
         folder = self._folders.get(name, Path())
         return table_for(name, options, self.tables, folder, self.population._register, self.start_date)
 
-    def _process(self, binder: Rebinder, name: str) -> Process:
-        if ("processes", name) in binder.ready:
-            return binder.ready["processes", name]
+    def _class_of(self, name: str) -> Any:
         slot, known = Slot(("processes", name)), self._known(Process)
         if name not in known:
             for folder in set(self._folders.values()):
                 if name.isidentifier() and len(name) < 100 and (file := folder / f"{name}.py").is_file():
                     slot.fail(f"unknown process. If you trust the file that defines it, add: --plugin {file}")
             slot.fail(f"unknown process. {suggestion(name, known)} Give one of your own with --plugin FILE.py.")
+        return known[name]
+
+    def _process(self, binder: Rebinder, name: str, given: Any) -> Process:
+        slot, kind = Slot(("processes", name)), self._class_of(name)
         try:
-            extensions.check_class(known[name])
+            extensions.check_class(kind)
         except InputError as error:
             slot.fail(str(error))
-        given, fields = self.settings["processes"][name], getattr(known[name], "__attrs_attrs__", ())
+        fields = getattr(kind, "__attrs_attrs__", ())
         for key in given if isinstance(given, dict) else ():
-            if isinstance(vars(known[name]).get(key), int | float | str) and key not in (f.name for f in fields):
+            if isinstance(vars(kind).get(key), int | float | str) and key not in (f.name for f in fields):
                 (slot / key).fail(f"to make this a parameter, annotate it in the class, as in `{key}: float = ...`")
-        return binder.instance(known[name], self.settings["processes"][name], slot)
-
-    def _check(self, name: str, rivals: extensions.Catalogue) -> list[str]:
-        process = self.processes[name]
-        lacking = [
-            f"it has no effect without `{other}`" for other in _listed(process.needs) if other not in self.processes
-        ]
-        rival = rivals.get((Process, name), type(process))
-        if rival.__qualname__ != type(process).__qualname__ or rival.__module__ != type(process).__module__:
-            lacking.append(f"the class {rival.__name__} defined here is not in use. Pass it in `plugins=` to use it")
-            warnings.warn(f"{name}: {lacking[-1]}", stacklevel=2)
-
-        def of_tables() -> Iterable[str]:  # asked last, since a table's doubts grow as its columns are read
-            return dict.fromkeys(
-                doubt for table in tables_in(process if self.tables else ()) for doubt in table.warnings
-            )
-
-        try:
-            return [*lacking, *_listed(process.check(self)), *of_tables()]
-        except InputError as error:
-            Slot(("processes", name)).fail("\n".join([str(error), *of_tables()]))
-        except Exception as error:
-            frame = traceback.extract_tb(error.__traceback__)[-1]
-            failure = f"{type(error).__name__}: {error} ({frame.filename}, line {frame.lineno})"
-            raise ProcessError(f"process '{name}', while checking the scenario: {failure}") from error
+        return binder.instance(kind, given, slot)
 
 
 @attrs.frozen(eq=False)
@@ -282,12 +317,15 @@ class Outbreak(Record):
         return tabulate([self], [name])[name].to_pandas()
 
 
-def _listed(texts: Iterable[str] | None) -> Iterable[str]:
-    return [texts] if isinstance(texts, str) else texts or ()
-
-
 def _is_off(raw: Any) -> bool:
     return raw is False or (isinstance(raw, str) and raw.lower() in ("off", "no", "false"))
+
+
+def _regions(population: Population, column: str | None) -> Regions | None:
+    try:
+        return None if column is None else population.regions(column)
+    except InputError as error:
+        Slot(("regions",)).fail(str(error))
 
 
 def _ordered_zones(radii: dict[str, float]) -> tuple[tuple[str, ...], tuple[float, ...]]:

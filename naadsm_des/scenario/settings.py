@@ -1,7 +1,7 @@
 """A scenario's own settings, and how one set of settings is laid over another."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any, Literal
 
@@ -15,9 +15,10 @@ from naadsm_des.parameters.declaring import param
 from naadsm_des.parameters.distributions import DISTRIBUTIONS
 from naadsm_des.scenario.binding import Binder
 from naadsm_des.scenario.scalars import switch
-from naadsm_des.scenario.slots import Keys, Slot, canonical_key, is_distribution
+from naadsm_des.scenario.slots import Keys, Slot, canonical_key, dotted, is_distribution
 
 FORMAT_VERSION = 1
+DRAWN_UNDER = ("processes", "zones", "in_region", "policy_changes")  # the keys that `uncertain` can reach
 MOST_DAYS, MOST_RUNS, MOST_RUN_DAYS = 36_500, 1_000_000, 4_000_000_000
 
 
@@ -42,6 +43,13 @@ class SameDayRules:
 
 
 @frozen
+class ChangeSettings:
+    when: Any = param(doc="A trigger, such as {day: 20}, {date: 2026-02-01} or {detections: 50}.")
+    set: dict[str, Any] = param(doc="Dotted keys under `processes` or `in_region`, with their new values.")
+    name: str = param("", doc="What tables and figures call it.")
+
+
+@frozen
 class Settings:
     format_version: int = param(FORMAT_VERSION, minimum=1, doc="The version of this file format.")
     name: str = param("", doc="A title for reports.")
@@ -54,6 +62,7 @@ class Settings:
     stop: frozenset[Literal["disease_end", "first_detection"]] = param(
         (), doc="Reasons to stop before both disease and control work have ended."
     )
+    stop_when: Any = param(None, doc="Triggers, any of which ends a run at the close of that day.")
     projection: Literal["albers", "naadsm", "flat_earth"] = param(
         "albers",
         doc="How distances are measured: on an Albers map; the same but cylindrical near or across the equator, "
@@ -71,6 +80,10 @@ class Settings:
     same_day: SameDayRules = param({}, doc="Rules for changes to one unit on one day.")
     zones: dict[str, ZoneSettings] = param(None, doc="Control zones by name. The smallest is the strictest.")
     processes: dict[str, Any] = param(None, doc="The mechanisms, by name, with their parameters.")
+    regions: str | None = param(None, doc="The column of the population that holds each unit's region.")
+    in_region: dict[str, Any] = param(None, doc="By region, dotted keys under `processes` with their values there.")
+    policy_changes: tuple[ChangeSettings, ...] = param(None, doc="Changes to the processes during a run.")
+    uncertain: Any = param(None, doc="Dotted keys with distributions, or a table's `file`, drawn from for each run.")
 
     def __attrs_post_init__(self) -> None:
         check_effort(self.runs, self.days)
@@ -94,6 +107,15 @@ def overlaid(old: Any, new: Any, path: Keys = ()) -> Any:
     if not path and isinstance(old.get("processes"), Mapping) and isinstance(new.get("zones"), Mapping):
         gone = {canonical_key(name) for name, zone in new["zones"].items() if switch(zone) is False}
         old = {**old, "processes": _without(gone, old["processes"])} if gone else old
+    if not path and (old.get("in_region") or old.get("uncertain")):
+        old = _yielding_to(new, old)
+    if path == ("uncertain",) and isinstance(new, Mapping):
+        return _with_draws(old if isinstance(old, Mapping) else {}, new)
+    if isinstance(old, Mapping) and isinstance(new, Mapping):
+        if (path[:1], len(path)) == (("in_region",), 2) or (path[:1], path[2:]) == (("policy_changes",), ("set",)):
+            return with_changes(with_changes({}, old), new)  # these hold dotted keys themselves
+        if (path[:1], path[2:]) == (("policy_changes",), ("when",)) and not old.keys() & new.keys():
+            return new
     if path[:1] == ("processes",) and not in_parameter and isinstance(old, Mapping) and (new is None or switch(new)):
         return old  # what is merely named again keeps its parameters
     if isinstance(old, list) and _changes_items(old, new):
@@ -109,13 +131,57 @@ def overlaid(old: Any, new: Any, path: Keys = ()) -> Any:
         return new
     if in_parameter and _is_one_value(old, new):
         old = {"default": old}  # what held for all now holds for the rest
-    if in_parameter or path == ("zones",):
+    if in_parameter or path in (("zones",), ("in_region",)):
         spelt = {canonical_key(key): key for key in old}
         respelt = {spelt.get(canonical_key(key), key): value for key, value in new.items()}
         new = respelt if len(respelt) == len(new) else new  # a repeat is left for the binder to report
     merged = {**old, **{key: overlaid(old.get(key), value, (*path, key)) for key, value in new.items()}}
     removed = [key for key in new if path == ("zones",) and key in old and switch(new[key]) is False]
     return {key: value for key, value in merged.items() if key not in removed}
+
+
+def _yielding_to(new: Mapping[str, Any], old: Mapping[str, Any]) -> dict[str, Any]:
+    """A process that is removed is removed from every region, and a value that is given is no longer drawn."""
+    old, processes = dict(old), new.get("processes")
+    gone = [name for name in processes if switch(processes[name]) is False] if isinstance(processes, Mapping) else []
+    if gone and isinstance(old.get("in_region"), Mapping):
+        old["in_region"] = {name: _lacking(gone, block) for name, block in old["in_region"].items()}
+    if isinstance(draws := old.get("uncertain"), str):
+        draws = {"file": draws}
+    if isinstance(draws, Mapping):
+        given = [path for path, value in _leaves(new) if path[0] in DRAWN_UNDER and switch(value) is None]
+        starts = tuple(f"{dotted(path)}.".casefold() for path in given if len(path) >= 3)
+        fixed = [key for key in draws if f"{key}.".casefold().startswith(starts)]
+        fixed += [dotted(path) for path in given if len(path) >= 3 and draws.get("file")]  # they may be its columns
+        old["uncertain"] = {**draws, **dict.fromkeys(fixed, False)}
+    return old
+
+
+def _lacking(processes: list[str], block: Any) -> Any:
+    if not isinstance(block, Mapping) or not isinstance(own := with_changes({}, block).get("processes"), Mapping):
+        return block
+    kept = {name: value for name, value in own.items() if name not in processes}
+    return block if len(kept) == len(own) else {**with_changes({}, block), "processes": kept}
+
+
+def _leaves(block: Mapping[str, Any], path: Keys = ()) -> Iterator[tuple[Keys, Any]]:
+    for key, value in block.items():
+        if isinstance(value, Mapping) and not is_distribution(value):
+            yield from _leaves(value, (*path, key))
+        else:
+            yield (*path, key), value
+
+
+def _with_draws(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    """Under `uncertain` a dotted key stays whole, though a change to it arrives in parts."""
+    draws = dict(old)
+    for path, value in _leaves(new):
+        key, parent = (dotted((*split_key(keys[0]), *keys[1:])) if keys else "" for keys in (path, path[:-1]))
+        if is_distribution(draws.get(parent)) and not is_distribution(value):
+            draws[parent] = {**draws[parent], path[-1]: value}
+        else:
+            draws[key] = value
+    return draws
 
 
 def _is_one_value(old: Any, new: Mapping[str, Any]) -> bool:

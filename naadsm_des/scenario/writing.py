@@ -18,6 +18,7 @@ from naadsm_des.scenario.settings import FORMAT_VERSION, Settings
 from naadsm_des.scenario.slots import is_distribution
 
 _WIDTH = 110
+_AFTER_PROCESSES = ("in_region", "policy_changes", "stop_when", "uncertain")
 _BARE = re.compile(r"[^\W\d]([\w ./()-]| -> )*(?<! )")
 
 
@@ -53,7 +54,7 @@ def scenario_yaml(
     for field in attrs.fields(Settings):
         if field.name == "runs":
             lines += yaml_lines("population", {"file": population, **place} if place else population)
-        if field.name in settings and field.name != "processes":
+        if field.name in settings and field.name not in ("processes", *_AFTER_PROCESSES):
             lines += yaml_lines(field.name, settings[field.name])
     lines += ["", "processes:"]
     for name, process in scenario.processes.items():
@@ -64,6 +65,8 @@ def scenario_yaml(
         for key, value in (given if isinstance(given, dict) else {}).items():
             lines += [*_comment(docs.get(key, ""), 2), *yaml_lines(key, _renamed(value, files or {}), 2)]
         lines.append("")
+    for key in _AFTER_PROCESSES:
+        lines += [*yaml_lines(key, _renamed(settings[key], files or {})), ""] if settings.get(key) else []
     return "\n".join(lines).rstrip() + "\n"
 
 

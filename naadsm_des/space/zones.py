@@ -34,6 +34,16 @@ class ZoneMap:
         )
         return [entered[ends[level] : ends[level + 1]] for level in range(self.background)]
 
+    def redraw(self, foci: list[int]) -> list[np.ndarray]:
+        """Draw the zones afresh around these foci alone. Returns the same as `add`, and for the background too."""
+        before = self.level.copy()
+        self.level[:], self._is_focus[:] = self.background, False
+        self._totals[-1] = self._totals.sum(axis=0)
+        self._totals[:-1] = 0
+        self.add(foci)
+        moved = np.flatnonzero(self.level != before)
+        return [moved[self.level[moved] == level] for level in range(self.background + 1)]
+
     def allows(self, sources: np.ndarray, recipients: np.ndarray, from_background: bool, across: bool) -> np.ndarray:
         return _allows(self.level, self._brought_by, self._areas, sources, recipients, from_background, across)
 

@@ -13,6 +13,7 @@ class Batch:
 
     def __init__(self, runs: Sequence[Record]) -> None:
         self.runs, self.population, self.zones = runs, runs[0].model.population, runs[0].model.zones
+        self.model = runs[0].model
         self.last_days = np.array([run.last_day for run in runs])
         self.first_rows = self.last_days.cumsum() - self.last_days  # in a table with a row for each day
         self.days = int(self.last_days.sum())

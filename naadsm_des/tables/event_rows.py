@@ -10,12 +10,13 @@ from naadsm_des.core import events as e
 from naadsm_des.files.names import snake_case
 from naadsm_des.population.states import State
 from naadsm_des.tables.batch import Batch
-from naadsm_des.tables.occupancy import ZoneHistory
+from naadsm_des.tables.occupancy import Timeline, ZoneHistory, rows_of
 
 # In the order in which they are listed within a day.
 _KINDS = (
     *(e.Infection, e.StateChange, e.ZoneChange, e.Exposure, e.Destruction, e.Vaccination, e.Detection, e.Trace),
     *(e.Exam, e.LabSample, e.LabResult, e.Quarantined, e.Focus, e.Job, e.Conflict),
+    *(e.PolicyChange, e.QuarantineLifted, e.FocusRemoved, e.Vacated, e.Restocked),
 )
 # What goes in the `detail` column: the text in a field, or a word for each of its values.
 _DETAILS: dict[type, tuple[str, Sequence[str]]] = {
@@ -27,6 +28,7 @@ _DETAILS: dict[type, tuple[str, Sequence[str]]] = {
     e.Conflict: ("winner", []),
 }
 _RESULTS = ["false negative", "false positive", "true negative", "true positive"]
+EMPTY = "empty"
 RUN, DAY, UNIT, SOURCE, CAUSE, DETAIL = range(6)
 
 
@@ -63,6 +65,14 @@ class EventRows:
         has_unit, moves = self.unit >= 0, self._slices["zone_change"]
         self.type = np.where(has_unit, batch.population.type[self.unit], -1)
         self.animals = batch.population.size[self.unit] * has_unit
+        if len(self.of("restocked")):
+            sizes = Timeline(batch, batch.population.size, rows_of(batch, e.Restocked, "size"))
+            self.animals = sizes.on(np.maximum(self.day, 1), self.unit, self.run) * has_unit
+        if len(self.of("vacated")):  # the engine holds an empty unit as a destroyed one
+            last = Timeline(batch, np.broadcast_to(0, len(batch.population)), rows_of(batch, e.Vacated, "day"))
+            gone = self.of("state_change", State.DESTROYED.label)
+            is_empty = last.on(self.day[gone], self.unit[gone], self.run[gone]) == self.day[gone]
+            self.detail[gone[is_empty]] = self.words[EMPTY]
         if "animal_deaths" in self._slices:
             self.animals[self._slices["animal_deaths"]] = batch.column(e.AnimalDeaths, "animals")
         before, after = (
@@ -103,6 +113,8 @@ class EventRows:
     def _block(self, kind: type) -> np.ndarray:
         batch, run = self._batch, self._batch.run_of(kind)
         block = np.zeros((6, len(run)), np.int64)
+        if not len(run) and kind is not e.StateChange:
+            return block
         block[RUN], block[DAY], block[UNIT] = run, batch.column(kind, "day"), batch.column(kind, "unit")
         block[SOURCE] = -1
         if kind is not e.StateChange:

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from naadsm_des.core.events import Cost, Measure, StateChange, TeamDay
+from naadsm_des.core.events import Cost, Measure, Restocked, StateChange, TeamDay
 from naadsm_des.core.record import Record
 from naadsm_des.errors import InputError, suggestion
+from naadsm_des.population.regions import Regions
 from naadsm_des.population.states import State
 from naadsm_des.tables.batch import Batch, groups_of, totals_by
-from naadsm_des.tables.event_rows import EventRows, Words
+from naadsm_des.tables.event_rows import EMPTY, EventRows, Words
 
 Columns = dict[str, Any]  # `run` comes first, as positions in the batch
 _TALLIES = {  # what is counted in `runs` and `days`, by its event and detail
@@ -72,24 +73,31 @@ class _Tables(Batch):
     def rows(self) -> EventRows:
         return EventRows(self)
 
-    @cached_property
-    def by_day_and_type(self) -> dict[str, np.ndarray]:
-        rows, shape = self.rows, (self.days, len(self.population.types))
+    def by_day_and(self, group_of: np.ndarray, groups: int) -> dict[str, np.ndarray]:
+        """The states and tallies, for each day and each group of units."""
+        rows, shape = self.rows, (self.days, groups)
 
         def cells(chosen: np.ndarray) -> np.ndarray:
-            return self.row_of(rows.run[chosen], rows.day[chosen]) * shape[1] + rows.type[chosen]
+            return self.row_of(rows.run[chosen], rows.day[chosen]) * groups + group_of[rows.unit[chosen]]
 
         moved = cells(rows.of("state_change"))
         entered, left = (
             totals_by(self.column(StateChange, field) * shape[0] * shape[1] + moved, (len(State), *shape))
             for field in ("state", "previous")
         )
-        entered[State.SUSCEPTIBLE, self.first_rows] += self.population.units_by_type
+        is_by_type = group_of is self.population.type
+        units = self.population.units_by_type if is_by_type else np.bincount(group_of, minlength=groups)
+        entered[State.SUSCEPTIBLE, self.first_rows] += units
         columns = dict(zip((state.label for state in State), self.running_totals(entered - left), strict=True))
+        if self.model.vacating:
+            refilled = totals_by(cells(rows.of("restocked")), shape, self.column(Restocked, "was_empty"))
+            columns[EMPTY] = self.running_totals((totals_by(cells(rows.of("vacated")), shape) - refilled)[None])[0]
+            columns[State.DESTROYED.label] -= columns[EMPTY]
         for name, kind in _TALLIES.items():
             chosen = rows.new(*kind)
             if name == "died":  # not those that started dead
-                chosen = chosen[self.population.state[rows.unit[chosen]] != State.DEAD.value]
+                started_dead = self.population.state[rows.unit[chosen]] == State.DEAD.value
+                chosen = chosen[~started_dead | (rows.day[chosen] > 1)]
             columns[f"units_{name}"] = totals_by(cells(chosen), shape)
             columns[f"animals_{name}"] = totals_by(cells(chosen), shape, rows.animals[chosen])
             if name == "died" and "animal_deaths" in rows.events:  # where animals were counted, not whole units
@@ -97,6 +105,24 @@ class _Tables(Batch):
                 chosen = np.concatenate([deaths, chosen[~np.isin(herd[chosen], herd[deaths])]])
                 columns["animals_died"] = totals_by(cells(chosen), shape, rows.animals[chosen])
         return columns
+
+    @cached_property
+    def by_day_and_type(self) -> dict[str, np.ndarray]:
+        return self.by_day_and(self.population.type, len(self.population.types))
+
+    @cached_property
+    def regions(self) -> Regions:
+        return self.model.regions or Regions(("all",), np.broadcast_to(0, len(self.population)))
+
+    @cached_property
+    def restricted(self) -> np.ndarray:
+        return self.rows.zones.restricted(self.regions.of_unit, len(self.regions.names))
+
+    def region(self, units: np.ndarray) -> Columns:
+        """A further column, if the scenario has regions."""
+        if not self.model.regions:
+            return {}
+        return {"region": _text(self.regions.names, _at(self.regions.of_unit, units))}
 
     @cached_property
     def by_day(self) -> dict[str, np.ndarray]:
@@ -117,6 +143,7 @@ class _Tables(Batch):
 
     def runs_table(self) -> Columns:
         count, detections, (run, _, amount) = len(self.runs), self.rows.of("detection"), self.charges
+        days, restricted = self.run_and_day_of(np.arange(self.days))[1], self.restricted.sum(axis=1)
         return {
             "run": np.arange(count),
             "last_day": self.last_days,
@@ -131,6 +158,9 @@ class _Tables(Batch):
                 if name.startswith(("units", "animals"))
             },
             "total_cost": np.bincount(run, amount, count).astype(float),
+            "last_restriction_day": np.maximum.reduceat(days * (restricted > 0), self.first_rows),
+            "unit_days_restricted": np.add.reduceat(restricted, self.first_rows),
+            **{key: np.array([run.model.drawn[key] for run in self.runs], float) for key in self.model.drawn},
         }
 
     def days_table(self) -> Columns:
@@ -143,6 +173,13 @@ class _Tables(Batch):
         run, day = self.run_and_day_of(row)
         counts = {name: values.ravel() for name, values in self.by_day_and_type.items()}
         return {"run": run, "day": day, "production_type": self.types(type), **counts}
+
+    def days_by_region_table(self) -> Columns:
+        names = self.regions.names
+        row, region = np.indices((self.days, len(names))).reshape(2, -1)
+        run, day = self.run_and_day_of(row)
+        counts = {**self.by_day_and(self.regions.of_unit, len(names)), "restricted": self.restricted}
+        return {"run": run, "day": day, "region": _text(names, region), **{k: v.ravel() for k, v in counts.items()}}
 
     def zones_table(self) -> Columns:
         _, units, animals = self.rows.zones.occupancy()
@@ -167,6 +204,7 @@ class _Tables(Batch):
             "detail": self.words(self.rows.detail[chosen]),
             "production_type": self.types(self.rows.type[chosen]),
             "zone": _text(self.zones, self.rows.zone[chosen]),
+            **self.region(self.rows.unit[chosen]),
         }
 
     def events_table(self) -> Columns:
@@ -177,8 +215,9 @@ class _Tables(Batch):
 
     def counts_table(self) -> Columns:
         rows, ranks = self.rows, self.rows.words.ranks()
+        region = [_at(self.regions.of_unit, rows.unit)] if self.model.regions else []
         order, starts = groups_of(
-            rows.run, rows.day, rows.event, ranks[rows.cause], ranks[rows.detail], rows.type, rows.zone
+            rows.run, rows.day, rows.event, ranks[rows.cause], ranks[rows.detail], rows.type, rows.zone, *region
         )
         units = np.diff(starts, append=len(order))
         animals = np.add.reduceat(rows.animals[order], starts) if len(starts) else starts
@@ -201,6 +240,7 @@ class _Tables(Batch):
             "production_type": self.types(rows.type[chosen]),
             "source_type": self.types(_at(self.population.type, rows.source[chosen])),
             "zone": _text(self.zones, rows.zone[chosen]),
+            **self.region(rows.unit[chosen]),
         }
 
     def units_table(self) -> Columns:
@@ -222,6 +262,7 @@ class _Tables(Batch):
             "size": self.population.size[unit].astype(np.int64),
             "final_state": self.words(np.where(last_change < 0, susceptible, _at(rows.detail, last_change))),
             "final_zone": _text(self.zones, rows.zones.on(self.last_days[run], unit, run)),
+            **self.region(unit),
         }
         for (name, cause), first in zip(causes.items(), firsts, strict=True):
             columns[f"{name}_day"] = _unless_negative(_at(rows.day, first))
@@ -235,8 +276,12 @@ class _Tables(Batch):
         (run, day, amount), kinds = self.charges, Words()
         kind = kinds.numbers(self.values(Cost, "cause"))
         type = np.nan_to_num(np.array(self.values(Cost, "type"), float), nan=-1).astype(np.int64)
-        first, totals = _sums(amount, run, day, kind, type)
+        unit = self.column(Cost, "unit") if self.model.regions else None
+        first, totals = _sums(
+            amount, run, day, kind, type, *([] if unit is None else [_at(self.regions.of_unit, unit)])
+        )
         about = {"kind": _text(kinds, kind[first]), "production_type": self.types(type[first])}
+        about |= {} if unit is None else self.region(unit[first])
         return {"run": run[first], "day": day[first], **about, "amount": totals}
 
     def teams_table(self) -> Columns:
@@ -265,5 +310,5 @@ def _sums(values: np.ndarray, *keys: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return firsts, np.bincount(first_of, values)[firsts].astype(float)
 
 
-_NAMES = "runs days days_by_type zones counts infections units events costs teams measures"
+_NAMES = "runs days days_by_type days_by_region zones counts infections units events costs teams measures"
 TABLES: dict[str, Callable[[_Tables], Columns]] = {name: getattr(_Tables, f"{name}_table") for name in _NAMES.split()}

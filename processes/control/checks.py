@@ -13,7 +13,7 @@ _HOLD_FOR_GOOD = triggers.detections, triggers.days_since_first_detection, trigg
 
 def check_priority(priority: tuple[QueueOrder, ...], scenario: Scenario) -> Iterator[str]:
     plugins = {name: process for name, process in scenario.processes.items() if not process.is_built_in}
-    known = [*REASONS, *plugins]
+    known = [*REASONS, "vaccinated", *plugins]
     for criterion in priority:
         for reason in criterion.arguments.get("reasons") or criterion.arguments.get("numbers") or ():
             if reason in known or any(each.mentions(reason) or repr(reason) in repr(each) for each in plugins.values()):
@@ -36,26 +36,7 @@ def check_start_and_stop(programme: Any, scenario: Scenario) -> Iterator[str]:
 
 def check_triggers(scenario: Scenario, *given: Trigger) -> None:
     for trigger in given:
-        if trigger.name == "destruction_wait" and "destruction_programme" not in scenario.processes:
-            raise InputError("the trigger destruction_wait needs a destruction_programme")
-        check_trigger(trigger)
-
-
-def check_trigger(trigger: Trigger) -> None:
-    """Refuse settings with which a built-in trigger would always, or never, hold."""
-    if trigger.__module__ != triggers.__name__:
-        return
-    given = trigger.arguments
-    least = {"count": 0, "ratio": 0, "days": 1 if "count" in given or "ratio" in given else 0}  # then they are a window
-    for name, minimum in least.items():
-        if given.get(name, minimum) < minimum:
-            raise InputError(f"{trigger.name}: {name} must be at least {minimum}")
-    if given.get("types") == ():
-        raise InputError(f"{trigger.name}: list at least one production type, or leave `types` out to count all")
-    if "groups" in given and given["count"] > len(given["groups"]):
-        raise InputError(
-            f"{trigger.name}: count is {given['count']}, but only {len(given['groups'])} groups are listed"
-        )
+        trigger.check(scenario)
 
 
 def check_standstill(routes: tuple[str, ...], usual: tuple[str, ...], scenario: Scenario) -> list[str]:

@@ -28,7 +28,7 @@ class DestructionProgramme(Programme):
 
     def run(self, sim: Sim) -> Steps:
         team, capacities = sim.team("destruction"), None
-        reasons: dict[tuple[int, int], set[str]] = {}  # by unit and day
+        reasons: dict[tuple[int, int], set[str]] = sim.memory("reasons")  # by unit and day
         while True:
             if sim.days_since_detection > self.delay_days:
                 capacities = capacities or self.capacities(sim, team)

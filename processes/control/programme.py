@@ -1,7 +1,7 @@
 """What the destruction and vaccination programmes share: a team, its capacity and its priorities."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Literal
 
 from attrs import frozen
@@ -47,22 +47,30 @@ class Programme(Process):
         team = sim.add_team(name, order=self.priority, in_animals=self.capacity_in == "animals")
         team.takes_turns = any(criterion.name == "rings_in_turn" for criterion in self.priority)
 
+    def on_change(self, sim: Sim) -> None:
+        self.setup(sim)  # the team stays, and takes any new priorities
+
     def find_dead(self, sim: Sim, unit: int, means: str) -> None:
         if not (sim.units.detected_dead if self.detects_again else sim.units.detected)[unit]:
             sim.detect(unit, means)
 
     def capacities(self, sim: Sim, team: Team) -> Iterator[int]:
-        first_day = (sim.first_detection_day or sim.day) + (self.capacity_counts_from == "day_after")
-        return daily_capacities(sim, team, self.capacity_per_day, first_day, self.capacity_fractions)
+        detected = sim.first_detection_day or sim.day
+
+        def terms() -> tuple[Chart, int, str]:
+            return self.capacity_per_day, detected + (self.capacity_counts_from == "day_after"), self.capacity_fractions
+
+        return daily_capacities(sim, team, terms)
 
 
-def daily_capacities(sim: Sim, team: Team, chart: Chart, first_day: int, fractions: str) -> Iterator[int]:
-    """Each working day's capacity. `first_day` is where the chart starts."""
-    carried, (last_x, last_y) = 0.0, chart.points[-1]
-    # A queue that will never be served must not keep the run going.
-    hopeless_from = math.inf if last_y else first_day - 1 + (math.ceil(last_x) if chart.points[1:] else 0)
+def daily_capacities(sim: Sim, team: Team, terms: Callable[[], tuple[Chart, int, str]]) -> Iterator[int]:
+    """Each working day's capacity. `terms` gives the chart now in force, its first day, and the rule for fractions."""
+    carried = 0.0
     while True:
-        team.keeps_run_going = sim.day < hopeless_from
+        chart, first_day, fractions = terms()
+        last_x, last_y = chart.points[-1]
+        # A queue that will never be served must not keep the run going.
+        team.keeps_run_going = last_y > 0 or sim.day < first_day - 1 + (math.ceil(last_x) if chart.points[1:] else 0)
         today = chart(sim.day - first_day)
         if fractions == "round":
             yield int(today + 0.5)

@@ -2,9 +2,10 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
-from naadsm_des import ByType, DestructionRequest, Detection, Phase, Process, Sim, Steps, Trace, param
+from naadsm_des import ByType, DestructionRequest, Detection, Phase, Process, Quarantined, Sim, Steps, Trace, param
 
 from ..detection.contacts import ALL_TRACES, TraceKind
+from .lifting import days_to_go
 
 
 @frozen
@@ -16,6 +17,9 @@ class Quarantine(Process):
     traced: ByType[frozenset[TraceKind]] = param(ALL_TRACES, doc="The traces that quarantine the unit found.")
     either_direction: bool = param(
         False, doc="Read `out` as a traced contact's recipient and `in` as its source, whichever way it was traced."
+    )
+    lifted_after_days: ByType[int | None] = param(
+        None, minimum=1, doc="How long it lasts after it was last ordered, unless the unit waits for destruction."
     )
 
     def run(self, sim: Sim) -> Steps:
@@ -29,6 +33,17 @@ class Quarantine(Process):
                 )
             if self.marked_for_destruction and (requests := sim.today(DestructionRequest)):
                 sim.quarantine([unit for request in requests for unit in request.units], "marked_for_destruction")
+            if any(self.lifted_after_days.values()):
+                self.lift(sim)
+
+    def lift(self, sim: Sim) -> None:
+        condemned = sim.team("destruction").jobs if sim.has_team("destruction") else {}
+        days_left = days_to_go(sim, sim.standing(Quarantined), self.lifted_after_days)
+        sim.lift_quarantine(
+            [unit for unit in days_left if days_left[unit] <= 0 and unit not in condemned], "time_served"
+        )
+        if not days_left.keys() <= condemned.keys():
+            sim.keep_going()
 
     def found_by(self, traces: list[Trace]) -> Iterator[tuple[int, str]]:
         """Each unit with the kind of trace that led to it."""

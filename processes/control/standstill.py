@@ -1,6 +1,6 @@
 from attrs import frozen
 
-from naadsm_des import ByType, Detection, Process, Scenario, Sim, Steps, param
+from naadsm_des import ByType, Phase, Process, Scenario, Sim, Steps, param
 
 from .checks import check_standstill
 
@@ -22,25 +22,36 @@ class Standstill(Process):
     def check(self, scenario: Scenario) -> list[str]:
         return check_standstill(self.routes, MOVEMENTS, scenario)
 
+    def setup(self, sim: Sim) -> None:
+        self.on_change(sim)
+
+    def on_change(self, sim: Sim) -> None:
+        if sim.day in (days := self.days(sim)):
+            self.restrict(sim, days.stop - sim.day)
+
     def run(self, sim: Sim) -> Steps:
-        sim.start(self.await_detection(sim), background=True)
         while True:
-            sim.record("standstill", 0)  # so that the days without one are in the measure too
-            yield sim.days(1)
+            yield sim.until(Phase.CLOSE)
+            days = self.days(sim)
+            sim.record("standstill", sim.day in days)
+            if sim.day in days:
+                sim.charge(self.cost_per_day)
+            if sim.day + 1 == days.start:
+                self.restrict(sim, len(days))
+            if sim.day < days.stop:
+                sim.keep_going()
 
-    def await_detection(self, sim: Sim) -> Steps:
-        yield sim.watch(Detection).get()
-        sim.start(self.hold(sim))
+    def days(self, sim: Sim) -> range:
+        """Those on which it is in force, once there has been a detection."""
+        if sim.first_detection_day is None and not sim.units_detected():
+            return range(0)
+        first = max((sim.first_detection_day or sim.day) + self.delay_days + 1, sim.first_day)
+        return range(first, first + self.duration_days)
 
-    def hold(self, sim: Sim) -> Steps:
-        yield sim.days(self.delay_days)
+    def restrict(self, sim: Sim, days: int) -> None:
         shares = self.remaining_share
         if len(set(shares.values())) == 1:
-            sim.scale_contacts(shares[0], self.duration_days, routes=self.routes)
+            sim.scale_contacts(shares[0], days, routes=self.routes)
         else:
             for type, share in shares.items():
-                sim.scale_contacts(share, self.duration_days, routes=self.routes, units=sim.units.of_type(type))
-        for _ in range(self.duration_days):
-            yield sim.days(1)
-            sim.record("standstill", 1)
-            sim.charge(self.cost_per_day)
+                sim.scale_contacts(share, days, routes=self.routes, units=sim.units.of_type(type))

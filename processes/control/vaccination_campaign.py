@@ -15,10 +15,12 @@ from naadsm_des import (
     Phase,
     Process,
     QueueOrder,
+    Restocked,
     Scenario,
     Sim,
     Steps,
     Trigger,
+    Vacated,
     param,
 )
 
@@ -26,7 +28,6 @@ from .campaign_queue import PROTECTIVE, SUPPRESSIVE, CampaignQueue
 from .campaign_rings import Band, Ring, in_band
 from .checks import check_triggers
 from .programme import daily_capacities, found_dead_today
-from .schedule import holds
 
 
 @define(eq=False)
@@ -80,6 +81,8 @@ class VaccinationCampaign(Process):
     def check(self, scenario: Scenario) -> Iterator[str]:
         if "vaccination_programme" in scenario.processes:
             raise InputError("it has its own team. Turn off `vaccination_programme` and `ring_vaccination`")
+        if len(scenario.policy.plans.get(self.process_name(), ())) > 1:
+            raise InputError("its rings take turns across all regions, so it cannot differ by region")
         if any(ring[0] > ring[1] for ring in self.protective_ring_km.values() if ring):
             raise InputError("protective_ring_km is [inner, outer], so the first must not exceed the second")
         check_triggers(scenario, *self.start_when, *self.stop_when, *self.restart_when)
@@ -135,7 +138,12 @@ class _Campaign:
         self.refused: set[int] = set()
 
     def work(self) -> Steps:
-        sim = self.sim
+        sim, self.queue.priority = self.sim, self.rules.priority
+        self.refuse(sim.today(Vacated, "unit"), "emptied")
+        for unit in sim.today(Restocked, "unit"):
+            self.queue.cancel([unit], "emptied")
+            self.refused.discard(unit)
+            self.due_from.pop(unit, None)
         self.refuse(sim.today(Destruction, "unit"), "destroyed")
         if not self.is_running:
             self.queue.drop_requests(sim.day - self.rules.look_back_days, "programme not running")
@@ -194,11 +202,11 @@ class _Campaign:
         if not self.is_running:
             triggers, before = (rules.restart_when, len(rules.start_when)) if self.stopped_on else (rules.start_when, 0)
             for number, trigger in enumerate(triggers, before):
-                if holds(self.afresh(trigger), sim):
+                if self.afresh(trigger).holds(sim):
                     sim.publish(CampaignStart(-1, number))
                     self.start()
                     return
-        elif sim.day >= self.started_on + rules.min_days_running and any(holds(each, sim) for each in rules.stop_when):
+        elif sim.day >= self.started_on + rules.min_days_running and any(each.holds(sim) for each in rules.stop_when):
             self.is_running, self.stopped_on, self.detected_on = False, sim.day, None
             self.team.keeps_run_going = False
 
@@ -210,8 +218,12 @@ class _Campaign:
 
     def start(self) -> None:
         sim, rules = self.sim, self.rules
-        chart = (self.stopped_on and rules.restart_capacity_per_day) or rules.capacity_per_day
         first_day = (self.detected_on or sim.day) + 1
-        self.capacities = daily_capacities(sim, self.team, chart, first_day, rules.capacity_fractions)
+
+        def terms() -> tuple[Chart, int, str]:
+            chart = (self.stopped_on and rules.restart_capacity_per_day) or rules.capacity_per_day
+            return chart, first_day, rules.capacity_fractions
+
+        self.capacities = daily_capacities(sim, self.team, terms)
         self.is_running = self.team.keeps_run_going = True
         self.started_on, self.queue.rota.turn = sim.day, None

@@ -1,3 +1,4 @@
+from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
 from operator import attrgetter
@@ -9,14 +10,19 @@ from attrs import frozen
 from naadsm_des import (
     ByPair,
     Chart,
+    Day,
     Destruction,
     Detection,
+    InputError,
     Job,
     Phase,
+    Restocked,
     Scenario,
     Sim,
+    State,
     Steps,
     Trigger,
+    Vacated,
     VaccinationRequest,
     param,
 )
@@ -60,8 +66,14 @@ class VaccinationProgramme(Programme):
     queues_before_start: bool = param(
         False, doc="Requests made before the start show in the queue until they are dropped next morning."
     )
+    stock_doses: int | None = param(
+        None, minimum=0, doc="The vaccine in stock at the start, at one dose an animal; null for no limit."
+    )
+    stock_deliveries: dict[Day, int] = param(None, minimum=0, doc="Further doses, by the day or date they can be used.")
 
     def check(self, scenario: Scenario) -> Iterator[str]:
+        if self.stock_deliveries and self.stock_doses is None:
+            raise InputError("stock_deliveries needs stock_doses, which may be 0")
         yield from check_start_and_stop(self, scenario)
         yield from super().check(scenario)
 
@@ -69,9 +81,10 @@ class VaccinationProgramme(Programme):
         self.add_team(sim, "vaccination")
 
     def run(self, sim: Sim) -> Steps:
-        campaign, schedule = Campaign(self, sim), Schedule(sim, self.start_when, self.stop_when)
+        campaign, schedule = Campaign(self, sim), Schedule(sim)
         while True:
             yield sim.until(Phase.LATE_ACTIVITIES)  # destruction goes first
+            campaign.note_new_stock()
             campaign.team.cancel(sim.today(Destruction, "unit"), "destroyed")
             if schedule.is_running:
                 yield from campaign.work()
@@ -80,7 +93,7 @@ class VaccinationProgramme(Programme):
 
             yield sim.until(Phase.CLOSE)
             campaign.drop_units()
-            change = schedule.review()
+            change = schedule.review(self.start_when, self.stop_when)
             if change in ("start", "restart"):
                 campaign.start(again=change == "restart")
                 campaign.take_up(sim.since(VaccinationRequest, sim.day - self.look_back_days))
@@ -98,23 +111,32 @@ class Campaign:
 
     def __init__(self, rules: VaccinationProgramme, sim: Sim) -> None:
         self.rules, self.sim, self.team = rules, sim, sim.team("vaccination")
-        self.last_dose = np.full(len(sim.units), -np.inf)
-        self.detected: set[int] = set()
-        self.gone = {destruction.unit for destruction in sim.history(Destruction)}  # or found dead
+        self.last_dose = sim.memory("last dose", lambda: np.full(len(sim.units), -np.inf))
+        self.detected: set[int] = sim.memory("detected", set)
+        self.gone: set[int] = sim.memory("gone", set)  # destroyed, empty or found dead
+        self.gone.update(sim.units.in_state(State.DESTROYED))
+        if sim.day > 1:  # a change of policy has brought the programme in
+            self.detected.update(np.flatnonzero(sim.units.detected).tolist())
+            self.gone.update(np.flatnonzero(sim.units.detected_dead).tolist())
 
     def start(self, again: bool) -> None:
         sim, rules = self.sim, self.rules
+        tomorrow = sim.day + 1
+
+        def terms() -> tuple[Chart, int, str]:
+            return rules.restart_capacity_per_day or rules.capacity_per_day, tomorrow, rules.capacity_fractions
+
         if again and rules.restart_capacity_per_day:
-            chart = rules.restart_capacity_per_day
-            self.capacities = daily_capacities(sim, self.team, chart, sim.day + 1, rules.capacity_fractions)
+            self.capacities = daily_capacities(sim, self.team, terms)
         else:
             self.capacities = rules.capacities(sim, self.team)
 
     def work(self) -> Steps:
         sim = self.sim
         drop = self.too_soon if self.rules.repeat_requests == "queue_again" else None
+        hold = None if self.rules.stock_doses is None else self.lacks_doses
         units, reasons = [], []
-        for job in (yield self.team.work(next(self.capacities), drop)):
+        for job in (yield self.team.work(next(self.capacities), drop, hold=hold)):
             if sim.units.alive(job.unit):
                 units.append(job.unit)
                 reasons.append(job.cause)
@@ -124,6 +146,41 @@ class Campaign:
         if units:
             sim.vaccinate(units, reasons)
             self.last_dose[units] = sim.day
+        if hold:
+            self.take_stock()
+        elif units:
+            self.doses()["used"] += sum(sim.units.size[units].tolist())  # in case a limit is set later
+
+    def doses(self) -> Counter[str]:
+        return self.sim.memory("doses", Counter, per="stock")
+
+    def doses_left(self) -> int:
+        delivered = sum(doses for day, doses in self.rules.stock_deliveries.items() if day <= self.sim.day)
+        return (self.rules.stock_doses or 0) + delivered - self.doses()["used"]
+
+    def lacks_doses(self, job: Job) -> bool:
+        """A unit waits until there is enough for all its animals. Otherwise its doses are taken now."""
+        needed = self.sim.units.size.item(job.unit)
+        if needed > self.doses_left():
+            return True
+        is_dropped = self.rules.repeat_requests == "queue_again" and not self.is_due(job.source, job.unit)
+        self.doses()["used"] += needed * bool(self.sim.units.alive(job.unit) and not is_dropped)
+        return False
+
+    def take_stock(self) -> None:
+        """Units for which there will never be enough must not keep the run going."""
+        coming = sum(doses for day, doses in self.rules.stock_deliveries.items() if day > self.sim.day)
+        waiting, most = self.sim.units.size[list(self.team.jobs)], self.doses_left() + coming
+        if len(waiting) and waiting.min() > most and not self.team.is_at_work:
+            self.team.keeps_run_going = False
+
+    def note_new_stock(self) -> None:
+        if emptied := self.sim.today(Vacated, "unit"):
+            self.gone.update(emptied)
+        if restocked := self.sim.today(Restocked, "unit"):
+            self.gone.difference_update(restocked)
+            self.detected.difference_update(restocked)
+            self.last_dose[restocked] = -np.inf
 
     def too_soon(self, job: Job) -> str | None:
         if not self.is_due(job.source, job.unit):

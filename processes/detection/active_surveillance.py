@@ -1,6 +1,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+import numpy as np
 from attrs import define, frozen
 
 from naadsm_des import (
@@ -13,7 +14,9 @@ from naadsm_des import (
     Job,
     LabSample,
     Phase,
+    PolicyChange,
     QueueOrder,
+    Restocked,
     Scenario,
     Sim,
     State,
@@ -66,12 +69,14 @@ class ActiveSurveillance(Programme):
     def run(self, sim: Sim) -> Steps:
         while True:
             yield sim.until(Phase.CLOSE)
-            if _found_new_unit(sim):
+            if _found_new_unit(sim) or (
+                sim.day == sim.first_day and sim.units_detected(sim.day - self.ends_after_days)
+            ):
                 yield sim.start(Rounds(self, sim).go_on())
 
 
 def _found_new_unit(sim: Sim) -> bool:
-    return any(sim.today(Detection, "first"))
+    return sim.units_detected(sim.day) > 0
 
 
 class Rounds:
@@ -79,7 +84,7 @@ class Rounds:
 
     def __init__(self, rules: ActiveSurveillance, sim: Sim) -> None:
         self.rules, self.sim, self.team = rules, sim, sim.team()
-        self.last_visit: dict[int, int] = {}
+        self.last_visit: dict[int, int] = sim.memory(f"visits since day {sim.day}")
         self.reminders: defaultdict[int, list[int]] = defaultdict(list)  # by day, the units that may be due
         self.zone_changes_read = 0
 
@@ -91,6 +96,11 @@ class Rounds:
             yield sim.days(1)
             if changes := sim.history(ZoneChange, self.zone_changes_read):
                 self.note_zone_changes(changes)
+            for unit in sim.today(Restocked, "unit"):
+                self.remind(unit)
+            if sim.today(PolicyChange):  # intervals, or the regions that this covers, may be new
+                for unit in np.flatnonzero(sim.units.zone < len(sim.units.zones) - 1).tolist():
+                    self.remind(unit)
             if reminded := self.reminders.pop(sim.day, None):
                 team.add([self.job(unit, sim.day) for unit in sorted(set(reminded)) if self.is_due(unit)])
             if done := (yield team.work(next(capacities))):
@@ -107,7 +117,7 @@ class Rounds:
 
     def note_zone_changes(self, changes: list[ZoneChange]) -> None:
         self.zone_changes_read += len(changes)
-        moved = sorted({unit for change in changes for unit in change.units.tolist()})
+        moved = sorted({unit for change in changes for unit in change.units[self.sim.covers(change.units)].tolist()})
         # A waiting unit takes its new zone's place in the queue, and keeps its days waited.
         waiting = [self.team.jobs[unit][0] for unit in moved if unit in self.team.jobs]
         self.team.cancel((job.unit for job in waiting), "replaced")
@@ -120,12 +130,12 @@ class Rounds:
         return interval and max(today, self.last_visit.get(unit, -interval) + interval)
 
     def remind(self, unit: int) -> None:
-        if day := self.due_day(unit):
+        if self.sim.covers(unit) and (day := self.due_day(unit)):
             self.reminders[day].append(unit)
 
     def is_due(self, unit: int) -> bool:
         left_out = unit in self.team.jobs or self.sim.units.detected[unit] or self.sim.units.destroyed[unit]
-        return not left_out and self.due_day(unit) == self.sim.day
+        return not left_out and self.sim.covers(unit) and self.due_day(unit) == self.sim.day
 
     def job(self, unit: int, since: int) -> Job:
         return Job(unit, -1, since, cause=self.sim.name)

@@ -4,7 +4,7 @@ from typing import Literal
 
 from attrs import frozen
 
-from naadsm_des import ByType, ByZone, Chart, Exam, LabSample, Process, Scenario, Sim, State, Steps, param
+from naadsm_des import ByType, ByZone, Chart, Exam, LabSample, Process, Restocked, Scenario, Sim, State, Steps, param
 
 from ..checks import idle_without, only_inside_zones
 
@@ -45,9 +45,11 @@ class ClinicalDetection(Process):
         yield from only_inside_zones(scenario, "zone_multiplier", self.zone_multiplier, 1, "report_signs")
 
     def run(self, sim: Sim) -> Steps:
-        found: Found = {}
+        found: Found = sim.memory("found")
         sim.start(self.examine(sim, found), background=True)
         while True:
+            for unit in sim.today(Restocked, "unit"):
+                found.pop(unit, None)
             showing = [*sim.units.in_state(State.CLINICAL), *sim.units.in_state(State.DEAD)]
             if units := [unit for unit in showing if not self.already_found(sim, unit, found)]:
                 self.look(sim, units, [self.routine_multiplier(sim, unit) for unit in units], found, "routine")

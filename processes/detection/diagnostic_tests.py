@@ -1,7 +1,22 @@
+import math
+
 import numpy as np
 from attrs import frozen
 
-from naadsm_des import ByType, Distribution, LabResult, LabSample, Process, Scenario, Sim, State, Steps, param
+from naadsm_des import (
+    ByType,
+    Chart,
+    Distribution,
+    LabResult,
+    LabSample,
+    Process,
+    Restocked,
+    Scenario,
+    Sim,
+    State,
+    Steps,
+    param,
+)
 
 from ..checks import idle_without
 
@@ -21,13 +36,30 @@ class DiagnosticTests(Process):
     specificity: ByType[float] = param(1, minimum=0, maximum=1, doc="The chance that any other unit tests negative.")
     delay_days: ByType[Distribution] = param(0, doc="Days until the result.")
     once_a_day: bool = param(True, v3=False, doc="Test a unit at most once a day, however many tests are ordered.")
+    capacity_per_day: Chart | None = param(
+        None,
+        minimum=0,
+        maximum=1e12,
+        doc="Samples that the laboratory can test in a day, by days since the first detection; null for no limit. "
+        "It tests them in turn from the next day, and each further day's wait delays the result.",
+    )
 
     def check(self, scenario: Scenario) -> list[str]:
         return idle_without(scenario, "trace_exams", "active_surveillance")
 
+    def setup(self, sim: Sim) -> None:
+        self.on_change(sim)
+
+    def on_change(self, sim: Sim) -> None:
+        if self.capacity_per_day or sim.has_team("laboratory"):
+            sim.add_team("laboratory", lambda: self.capacity(sim))
+
+    def capacity(self, sim: Sim) -> float:
+        return self.capacity_per_day(sim.days_since_detection) if self.capacity_per_day else math.inf
+
     def run(self, sim: Sim) -> Steps:
         samples = sim.watch(LabSample)
-        last_tested: dict[int, int] = {}
+        last_tested: dict[int, int] = sim.memory("last tested")
         while True:
             if tested := [sample for sample in (yield samples.all()) if self.accepts(sim, sample.unit, last_tested)]:
                 self.test(sim, tested)
@@ -44,13 +76,25 @@ class DiagnosticTests(Process):
         delays = sim.random("delay").days(self.delay_days.of(types), units)
         outcomes = zip(samples, (correct != uninfected).tolist(), correct.tolist(), delays.tolist(), strict=True)
         for sample, positive, is_correct, delay in outcomes:
-            sim.publish(LabResult(sample.unit, positive, is_correct, cause=sample.cause), delay)
-            if positive:
-                sim.start(self.confirm(sim, sample.unit, delay))
+            result = LabResult(sample.unit, positive, is_correct, cause=sample.cause)
+            if self.capacity_per_day:
+                sim.start(self.queue(sim, result, delay))
+            else:
+                self.report(sim, result, sim.day, delay)
 
-    def confirm(self, sim: Sim, unit: int, delay: int) -> Steps:
+    def queue(self, sim: Sim, result: LabResult, delay: int) -> Steps:
         sampled = sim.day
+        yield sim.team("laboratory").request(result.unit, result.cause)
+        self.report(sim, result, sampled, max(delay - 1, 0))
+
+    def report(self, sim: Sim, result: LabResult, sampled: int, delay: int) -> None:
+        sim.publish(result, delay)
+        if result.positive:
+            sim.start(self.confirm(sim, result.unit, sampled, delay))
+
+    def confirm(self, sim: Sim, unit: int, sampled: int, delay: int) -> Steps:
         if delay:
             yield sim.days(delay)
-        if (sim.units.last_detection_day(unit) or 0) < sampled:  # otherwise it was found while the test was out
+        was_found = (sim.units.last_detection_day(unit) or 0) >= sampled  # while the test was out
+        if not was_found and all(event.unit != unit for event in sim.since(Restocked, sampled + 1)):
             sim.detect(unit, "test")

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
-from naadsm_des import ByType, Exam, LabSample, Process, Scenario, Sim, Steps, Trace, param
+from naadsm_des import ByType, Exam, LabSample, Process, Restocked, Scenario, Sim, Steps, Trace, param
 
 from ..checks import idle_without
 from .contacts import ALL_TRACES, ByTrace, TraceKind
@@ -28,11 +28,16 @@ class TraceExams(Process):
             yield "test_after has no effect without `diagnostic_tests`"
 
     def run(self, sim: Sim) -> Steps:
-        traces = sim.watch(Trace)
-        examined: dict[tuple[int, str], int] = {}  # the last day, by unit and kind of trace
-        seen: set[int] = set()
+        events = sim.watch(Restocked, Trace)
+        examined: dict[tuple[int, str], int] = sim.memory("examined")  # the last day, by unit and kind of trace
+        seen: set[int] = sim.memory("seen", set)
         while True:
-            for trace in (yield traces.all()):
+            for trace in (yield events.all()):
+                if isinstance(trace, Restocked):  # new animals have had no exam
+                    seen.discard(trace.unit)
+                    for kind in ALL_TRACES:
+                        examined.pop((trace.unit, kind), None)
+                    continue
                 last = examined.get((trace.unit, trace.cause))
                 if trace.success and (last is None or (last < sim.day and not self.once_per_run)):
                     examined[trace.unit, trace.cause] = sim.day

@@ -24,7 +24,7 @@ class Tracing(Process):
 
     def run(self, sim: Sim) -> Steps:
         detections, book = sim.watch(Detection), ContactBook(sim)
-        found: set[Exposure] = set()  # a contact is found only once, from whichever end
+        found: set[Exposure] = sim.memory("found", set)  # a contact is found only once, from whichever end
         while True:
             for detection in (yield detections.all()):
                 for direction, contacts in book.of(detection.unit).items():

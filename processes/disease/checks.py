@@ -54,13 +54,18 @@ def check_initial_cases(cases: Any, scenario: Scenario) -> Iterator[str]:
         raise InputError(f"the population has no column '{cases.marked_in_column}'. {hint}")
     marks = columns[cases.marked_in_column] if cases.marked_in_column else None
     candidates = cases.candidates(scenario.population, marks)
-    wanted, available = sum(cases.counts().values()), len(candidates)
-    if wanted > available:
-        raise InputError(f"{wanted} units are to be drawn, but there are only {available} to draw from")
-    if not (cases.latent or cases.subclinical or cases.clinical):
+    wanted, types = cases.wanted(), scenario.population.type[candidates].tolist()
+    for type, states in wanted.items():
+        if type is not None and len(states) > types.count(type):
+            name = scenario.population.types[type]
+            raise InputError(f"{len(states)} units of {name} are to be drawn, but there are only {types.count(type)}")
+    states = [state for some in wanted.values() for state in some]
+    if len(states) > len(types):
+        raise InputError(f"{len(states)} units are to be drawn, but there are only {len(types)} to draw from")
+    if not any(State.LATENT <= state <= State.CLINICAL for state in states):
         yield "no unit starts infected"
-    if cases.vaccine_immune:
-        yield from _unprotected(scenario, set(scenario.population.type[candidates].tolist()))
+    immune = {type for type in wanted if State.VACCINE_IMMUNE in wanted[type]}
+    yield from _unprotected(scenario, set(types) if None in immune else immune)
 
 
 def _unprotected(scenario: Scenario, types: set[int]) -> list[str]:

@@ -100,7 +100,7 @@ class WithinHerd(Process):
         return check_within_herd(self, scenario)
 
     def setup(self, sim: Sim) -> None:
-        herds = Herds(sim)
+        herds = sim.memory("herds", lambda: Herds(sim))
         sim.define_disease(partial(self.courses, sim, herds), in_batches=True)
         sim.start(self.progress(sim, herds), background=True)
 
@@ -126,7 +126,7 @@ class WithinHerd(Process):
     def progress(self, sim: Sim, herds: Herds) -> Steps:
         while True:
             yield sim.until(Phase.ACTIVITIES)
-            vaccinated = herds.doses_due.pop(sim.day, [])
+            vaccinated = herds.doses_due.get(sim.day, [])
             if infected := sim.units.in_state(*STAGES):
                 self.step(sim, herds, np.array(infected), set(vaccinated).intersection(infected))
             if self.vaccine_delay_days.given.any():

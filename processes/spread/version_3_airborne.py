@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
-from naadsm_des import TOLERANCE_KM, ByPair, Distribution, Process, Sim, State, Steps, param
+from naadsm_des import TOLERANCE_KM, ByPair, Distribution, PolicyChange, Process, Sim, State, Steps, param
 
 from .wind import downwind
 
@@ -45,6 +45,7 @@ class _Version3Airborne(Process):
         while True:
             sources = sim.units.shedding()
             if self.records_every_unit:
+                exposed = {} if sim.today(PolicyChange) else exposed
                 exposed = {s: exposed[s] if s in exposed else self.plume(sim, s)[0].tolist() for s in sources}
             for source, draw in zip(sources, sim.random.uniform(sources).tolist(), strict=True):
                 hits = self.hits(sim, source, draw)
