@@ -5,7 +5,7 @@ Each takes one unit, or an array or list of them. Its other numbers are then one
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import groupby
+from itertools import groupby, pairwise, product
 from operator import attrgetter, index, itemgetter
 from typing import Any
 
@@ -65,13 +65,17 @@ class Actions:
         route: str = "",
         contact: str | None = None,
         delay_days: Any = 0,
+        via: int | None = None,
     ) -> None:
-        """Infect a unit if it is susceptible. With `contact` "direct" or "indirect", the exposure can be traced."""
+        """Infect a unit if it is susceptible. With `contact` "direct" or "indirect", the exposure can be traced.
+
+        A contact that goes `via` a third unit is stopped if either of its two journeys is.
+        """
         if contact not in (None, "direct", "indirect"):
             raise ValueError(f"contact is 'direct', 'indirect' or None, not {contact!r}")
         route = self._cause(route)
         if self._barriers and contact and source is not None:
-            unit, source, adequate, delay_days = self._past_barriers(route, unit, source, adequate, delay_days)
+            unit, source, adequate, delay_days = self._past_barriers(route, via, unit, source, adequate, delay_days)
         if not isinstance(unit, SEVERAL):
             source = NO_UNIT if source is None else self._unit(source)
             self._expose(route, contact, self._unit(unit), source, bool(adequate), delay_days)
@@ -197,11 +201,12 @@ class Actions:
         if is_dawn:
             self._resolution.ledger.contact_scalings.append(scaling)
 
-    def _past_barriers(self, route: str, unit: Any, source: Any, *beside: Any) -> list[Any]:
+    def _past_barriers(self, route: str, via: int | None, unit: Any, source: Any, *beside: Any) -> list[Any]:
         units = np.array(self._units(unit), np.int64)
         sources, goes = np.array(self._sources(source, len(units)), np.int64), np.ones(len(units), bool)
-        for share_going, random in self._barriers:
-            shares = np.broadcast_to(share_going(sources, units), len(units))
+        stops = [sources, units] if via is None else [sources, np.full(len(units), self._unit(via)), units]
+        for (share_going, random), journey in product(self._barriers, pairwise(stops)):
+            shares = np.broadcast_to(share_going(*journey), len(units))
             if len(doubtful := np.flatnonzero(shares < 1)):
                 keys = sources[doubtful] * self._count + units[doubtful]
                 goes[doubtful] &= random(route).chance(shares[doubtful], keys)

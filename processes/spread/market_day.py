@@ -29,4 +29,4 @@ def mix(sim: Sim, market: int, lots: Lots, buyers: np.ndarray, infection_probabi
         others = buyers[buyers != seller]
         chance = infected * infection_probability.array[sim.units.type[seller], sim.units.type[others]]
         adequate = sim.random("mixing").chance(chance, seller * len(sim.units) + others)
-        sim.expose(others, seller, adequate=adequate, route="markets", contact="direct")
+        sim.expose(others, seller, adequate=adequate, route="markets", contact="direct", via=market)
