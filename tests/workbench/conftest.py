@@ -1,0 +1,1 @@
+from workbench_helpers import ask  # noqa: F401
