@@ -3,13 +3,27 @@
 import inspect
 import re
 from collections.abc import Mapping, Sequence
+from datetime import date
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import attrs
 import numpy as np
 
-from naadsm_des import ByName, ByPair, ByType, ByZone, Chart, Distribution, Process, ProductionType, Table, Zone
+from naadsm_des import (
+    ByName,
+    ByPair,
+    ByType,
+    ByZone,
+    Chart,
+    Day,
+    Distribution,
+    Process,
+    ProductionType,
+    Region,
+    Table,
+    Zone,
+)
 from naadsm_des.files.headings import REGISTER
 from naadsm_des.parameters.declaring import Rule
 from naadsm_des.parameters.distributions import DISTRIBUTIONS
@@ -117,6 +131,8 @@ def shape_of(hint: Any, depth: int = 0) -> Shape:
         return {"kind": "choice", "options": _plain(arguments)}
     if hint in (ProductionType, Zone):
         return {"kind": "choice", "options": "types" if hint is ProductionType else "zones"}
+    if hint in (Day, Region, date):
+        return {"kind": {Day: "day", Region: "text", date: "date"}[hint]}
     if not isinstance(origin, type) or depth > _DEEPEST:
         return {"kind": "yaml"}
     if origin in _PLAIN or origin is Table:

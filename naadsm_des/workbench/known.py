@@ -45,7 +45,13 @@ def known(outbreak: nd.Outbreak, day: int) -> dict[str, Any]:
         "detected": detections,
         "destroyed": destroyed,
     }
-    statuses = {event.unit: _NUMBERS[key] for key, listed in events.items() for event in listed}
+    restocked = {event.unit: event.day for event in so_far(nd.Restocked)}  # new animals start with a clean record
+    statuses = {
+        event.unit: _NUMBERS[key]
+        for key, listed in events.items()
+        for event in listed
+        if event.day >= restocked.get(event.unit, 0)
+    }
     ids, daily = outbreak.scenario.population.id, Counter(found.day for found in detections)
     return {
         "day": day - eve,

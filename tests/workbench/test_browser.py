@@ -177,7 +177,7 @@ def test_a_failed_run_shows_its_cause_and_the_page_goes_on(visit):
     page, _ = visit("ten-units", prepare=lambda path: path.write_text(path.read_text() + "  gossip: {reach_km: 6}\n"))
     page.get_by_role("link", name="Try a control", exact=True).click()
     expect(page.locator("#part-try .error")).to_contain_text("spanner")
-    page.get_by_label("Add another parameter").select_option(label="Gossip: reach")
+    page.get_by_label("Add another parameter").select_option(label="Gossip: reach km")
     page.get_by_label("Gossip: Reach").fill("1")
     expect(page.locator("#part-try")).to_contain_text("40 of 40 runs")
     expect(page.locator("#part-try .error")).to_have_count(0)

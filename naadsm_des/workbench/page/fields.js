@@ -60,7 +60,7 @@ function yaml(shape, value, set, { label, fallback }) {
 }
 
 function typed(shape, value, set, { label, fallback }) {
-  const isText = ["text", "table"].includes(shape.kind);
+  const isText = ["text", "table", "date"].includes(shape.kind);
   const meaning = (text) => {
     if (text === "") return undefined;
     if (shape.nullable && /^(none|null)$/i.test(text)) return null;
@@ -68,7 +68,7 @@ function typed(shape, value, set, { label, fallback }) {
   };
   return el(isText ? (String(value).length > 24 ? "input.wide" : "input") : "input.number", {
     type: "text", ariaLabel: label, value: value === null ? "none" : value ?? "",
-    placeholder: fallback === null && shape.nullable ? "none" : isPlain(fallback) ? fallback ?? "" : "",
+    placeholder: shape.kind === "date" ? "as 2026-03-14" : fallback === null && shape.nullable ? "none" : isPlain(fallback) ? fallback ?? "" : "",
     oninput: (event) => set(meaning(event.target.value.trim())),
   });
 }
@@ -228,6 +228,7 @@ function rule(shape, value, set, about) {
 const isPoints = (value) => Array.isArray(value) && value.length > 0 && value.every((point) => point?.length === 2 && point.every?.(isPlain));
 const EDITORS = { // each with a test of whether it can show a value
   number: [typed, isPlain], whole: [typed, isPlain], text: [typed, isPlain], table: [typed, isPlain],
+  day: [typed, isPlain], date: [typed, isPlain],
   switch: [choice, isPlain], choice: [choice, isPlain],
   choices: [choices, (value) => [value].flat().every(isPlain)],
   distribution: [distribution, (value) => isPlain(value) || Object.hasOwn(shared.forms.distributions, value.distribution)],
