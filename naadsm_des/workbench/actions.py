@@ -256,6 +256,6 @@ def _units(scenario: nd.Scenario) -> dict[str, Any]:
 
 
 def _levers(scenario: nd.Scenario, positions: dict[str, Any]) -> dict[str, Any]:
-    warnings = [each for each in levers.moved(scenario, positions).warnings if each not in scenario.warnings]
+    warnings = levers.cautions(scenario, positions)
     changes = levers.changes_in_words(levers.changes_for(scenario, positions))
     return {"levers": levers.describe(scenario, positions), "changes": changes, "warnings": warnings}

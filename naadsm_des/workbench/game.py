@@ -8,7 +8,7 @@ import secrets
 from collections.abc import Mapping
 from typing import Any
 
-from naadsm_des import InputError, Outbreak, Scenario
+from naadsm_des import InputError, Outbreak, PolicyChange, Scenario
 from naadsm_des.report import words
 from naadsm_des.report.history import first_detections
 from naadsm_des.workbench import levers
@@ -17,13 +17,6 @@ from naadsm_des.workbench.maps import replay_of
 from naadsm_des.workbench.trials import OUTCOMES, summary_of
 
 PLAYED = "Your response"
-_NO_RINGS = {"destroy_detected": True, "ring_destruction": False, "ring_vaccination": False}
-_FIXED = {  # as positions of the levers
-    "The scenario's own plan": {},
-    "Stamping out only": _NO_RINGS,
-    "Ring culling": {**_NO_RINGS, "ring_destruction": True},
-    "Ring vaccination": {**_NO_RINGS, "ring_vaccination": True},
-}
 _TRIES = 20  # to find an outbreak worth playing
 
 
@@ -56,18 +49,20 @@ class Game:
         self._positions, self.day = positions, min(self.day + days, self._outbreak.last_day)
 
     def _strategy(self, decisions: list[dict[str, Any]]) -> dict[str, Any]:
-        planned = self.scenario.settings.get("policy_changes") or []
-        return {"policy_changes": [*planned, *decisions]} if decisions else {}
+        return {"policy_changes": [*_planned(self.scenario), *decisions]} if decisions else {}
 
     def strategies(self) -> dict[str, dict[str, Any]]:
-        """The player's, and fixed ones that start when the player could first act."""
+        """The player's, and fixed ones. From when the player could first act, these replace what was planned."""
         if not self.is_over:
             raise InputError("a game can be saved once its outbreak is over")
-        strategies = {PLAYED: self._strategy(self._decisions)}
-        for name, positions in _FIXED.items():
+        strategies = {PLAYED: self._strategy(self._decisions), "The scenario's own plan": {}}
+        made = {change.cause for change in self._outbreak.of(PolicyChange) if change.day <= self.first_day}
+        names = (change.get("name") or f"change {n}" for n, change in enumerate(_planned(self.scenario), 1))
+        earlier = [change for name, change in zip(names, _planned(self.scenario), strict=True) if name in made]
+        for name, positions in _fixed_strategies(self.scenario).items():
             changes = levers.changes_for(self.scenario, positions)
-            can_act = changes and self.first_day < self.scenario.days
-            strategies[name] = self._strategy([{"when": {"day": self.first_day + 1}, "set": changes}] * bool(can_act))
+            decisions = [{"when": {"day": self.first_day + 1}, "set": changes}] if changes else []
+            strategies[name] = {"policy_changes": [*earlier, *decisions]}
         return strategies
 
     def view(self) -> dict[str, Any]:
@@ -81,11 +76,25 @@ class Game:
         }
 
 
+def _planned(scenario: Scenario) -> list[dict[str, Any]]:
+    planned = scenario.settings.get("policy_changes") or []
+    return planned if isinstance(planned, list) else [planned]
+
+
+def _fixed_strategies(scenario: Scenario) -> dict[str, levers.Positions]:
+    vaccination = "vaccination_campaign" if "vaccination_campaign" in scenario.processes else "ring_vaccination"
+    no_rings = {"destroy_detected": True, "ring_destruction": False, "ring_vaccination": False, vaccination: False}
+    return {
+        "Stamping out only": no_rings,
+        "Ring culling": {**no_rings, "ring_destruction": True},
+        "Ring vaccination": {**no_rings, vaccination: True},
+    }
+
+
 def reveal(scenario: Scenario, strategies: Mapping[str, Mapping[str, Any]], seed: int) -> dict[str, Any]:
     """The outbreak as it really was, under each strategy. The first is the player's."""
     outbreaks = {name: scenario.changed(changes).simulate(seed) for name, changes in strategies.items()}
     played = next(iter(outbreaks.values()))
-    planned = len(scenario.settings.get("policy_changes") or [])
     results = []
     for name, outbreak in outbreaks.items():
         row, curve = summary_of(outbreak)
@@ -100,7 +109,7 @@ def reveal(scenario: Scenario, strategies: Mapping[str, Mapping[str, Any]], seed
         "story": _story(played),
         "outcomes": list(map(words.outcome_name, OUTCOMES)),
         "results": results,
-        "decisions": _in_words((played.scenario.settings.get("policy_changes") or [])[planned:], 0),
+        "decisions": _in_words(_planned(played.scenario)[len(_planned(scenario)) :], 0),
     }
 
 

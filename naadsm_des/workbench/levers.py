@@ -4,6 +4,7 @@ A switch's key is a process, and a slider's is `process.parameter`. A slider sta
 parameter and scales the others with it, so that a chart or a grid keeps its shape.
 """
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -25,6 +26,8 @@ _CONTROLS: dict[str, tuple[str, dict[str, str]]] = {
         "Vaccination teams",
         {"capacity_per_day": "Capacity a day", "start_when": "Detections before they start"},
     ),
+    "vaccination_campaign": ("Vaccination campaign", {"capacity_per_day": "Capacity a day"}),
+    "standstill": ("Standstill of animal movements", {"duration_days": "Days"}),
     "tracing": ("Tracing", {"period_days": "Days traced back"}),
     "quarantine": ("Quarantine", {}),
     "zone_foci": ("Zones around detected units", {}),
@@ -36,6 +39,7 @@ _STARTING_VALUES: dict[str, dict[str, Any]] = {
     "ring_vaccination": {"radius_km": 3},
     "vaccination_programme": {"capacity_per_day": 20},
     "vaccine": {"delay_days": 7, "immune_days": 180},
+    "standstill": {"duration_days": 7},
     "tracing": {"period_days": 14, "success_probability": 0.8},
 }
 _NEEDS = {
@@ -144,11 +148,28 @@ def describe(scenario: Scenario, positions: Positions) -> list[dict[str, Any]]:
             _slider(name, field, main, at_rest[name], given if isinstance(given, dict) else {}, now.model_version)
             for field in _fields(now, name).values()
         ]
-        is_offered = name not in _ALWAYS_ON and (name != "zone_foci" or len(scenario.zones) > 1)
-        if is_offered or name in now.processes:
+        if name in (*now.processes, *scenario.processes) or _can_be_added(name, scenario):
             about = {"key": name, "title": title, "main": name in _CONTROLS, "on": name in now.processes}
             described.append({**about, "switches": name not in _ALWAYS_ON, "sliders": list(filter(None, sliders))})
     return described
+
+
+def _can_be_added(process: str, scenario: Scenario) -> bool:
+    if process == "zone_foci":
+        return len(scenario.zones) > 1
+    if process == "ring_vaccination":  # a campaign draws its own rings
+        return "vaccination_campaign" not in scenario.processes
+    return process not in (*_ALWAYS_ON, "vaccination_campaign")
+
+
+def cautions(scenario: Scenario, positions: Positions) -> list[str]:
+    """What is new among the warnings, and which levers the scenario itself may overrule."""
+    found = [warning for warning in moved(scenario, positions).warnings if warning not in scenario.warnings]
+    for process in dict.fromkeys(key.split(".")[1] for key in changes_for(scenario, positions)):
+        for setting in ("in_region", "policy_changes", "uncertain"):
+            if re.search(rf"\b{re.escape(process)}\b", str(scenario.settings.get(setting))):
+                found.append(f"{process}: the scenario's `{setting}` sets it too, and may overrule your change")
+    return found
 
 
 def _slider(

@@ -62,8 +62,15 @@ def compared(trials: Sequence[Trial], count: int) -> dict[str, Any]:
         "curves": [_band(trial.curves[:count], days) for trial in trials],
         "outcomes": [_outcome(name, [table[name] for table in tables]) for name in shown],
         "cutOff": [statistics.unfinished(table)["cut_off"] for table in tables],
-        "chosen": chosen_runs(tables[0]),
+        "chosen": _for_the_map(tables),
     }
+
+
+def _for_the_map(tables: Sequence[pd.DataFrame]) -> dict[str, int]:
+    """A typical run may be the same on both sides, so the one that differs most is offered too."""
+    chosen = {f"{title} of the baseline": run for title, run in chosen_runs(tables[0]).items()}
+    differences = (tables[-1].units_infected - tables[0].units_infected).abs()
+    return chosen | ({"Largest difference": int(tables[0].run[differences.idxmax()])} if differences.any() else {})
 
 
 def _band(curves: Sequence[np.ndarray], days: int) -> dict[str, Any]:

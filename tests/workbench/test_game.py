@@ -88,3 +88,16 @@ def test_a_player_who_follows_a_fixed_strategy_gets_its_result(ask):
     results = {each["name"]: each["values"] for each in end["results"]}
     assert results["Your response"] == results["Stamping out only"] != results["The scenario's own plan"]
     assert results["Your response"][2] == 0 < results["Ring vaccination"][2]
+
+
+def test_a_fixed_strategy_replaces_what_the_scenario_plans_for_later(ask):
+    plan = """policy_changes:
+  - {when: {day: 2}, set: {processes.costs.cleaning_per_unit: 1}}
+  - {when: {day: 6}, set: {processes.costs.cleaning_per_unit: 50}}
+"""
+    start(ask)
+    game = ask("start_game", draft=ask.draft("game.yaml", plan), seed=7)["game"]
+    assert "may overrule" in str(ask("game_levers", game=game, positions={"costs": False})["warnings"])
+    results = {each["name"]: each["values"] for each in ask("advance", game=game, days=99, positions={})["results"]}
+    assert results["The scenario's own plan"][-1] == 50  # for the deer
+    assert results["Stamping out only"][-1] == 1  # the cattle were detected before it began

@@ -83,7 +83,7 @@ function play(first) {
   levers.positions = first.positions;
   const leave = () => confirm("Leave this game? It is not saved.") && attempt(showStart)();
   fill(stage, el("div.columns",
-    el("div.side", el("h2", "Your policy"), el("p.note", "A change holds from tomorrow."), levers.element),
+    el("div.side", el("h2", "Your policy"), el("p.note", "A change holds for what is found from tomorrow. Units in a queue stay in it."), levers.element),
     el("div", el("div.choices", heading, advancer("Next day", 1, ".main"), advancer("Next week", 7, ".main"), advancer("To the end", 36500),
       el("span.note", `Outbreak number ${first.seed}`), button("Leave", leave, ".small")),
     notes, cards, el("div.situation", el("div.large", map.element, key), aside))));

@@ -94,7 +94,7 @@ function drawResults({ curves: bands, outcomes, cutOff, done }) {
 async function drawMaps(comparison, run, canChoose) {
   const both = await ask("replays", { sides: comparison.sides, seed: comparison.seed, run });
   if (comparison.job !== shown.job) return;
-  const options = Object.entries(comparison.chosen).map(([title, number]) => [number, `${title} of the baseline (run ${number})`]);
+  const options = Object.entries(comparison.chosen).map(([title, number]) => [number, `${title} (run ${number})`]);
   maps.classList.remove("stale");
   refill(maps, el("div.choices", el("h3", both.length > 1 ? "One outbreak under both" : "One outbreak"),
     canChoose ? select("Run on the map", options, run, attempt((number) => drawMaps(comparison, number, true))) : el("span.note", `Run ${run}`)),
