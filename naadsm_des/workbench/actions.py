@@ -19,7 +19,7 @@ from naadsm_des.scenario.plugins import extended, installed
 from naadsm_des.scenario.settings import MOST_DAYS
 from naadsm_des.workbench import forms, levers, maps, trials
 from naadsm_des.workbench.drafts import Draft, Drafts
-from naadsm_des.workbench.folder import COMPARISONS, GAMES, MOST_UPLOAD_MB, Folder, example_scenarios
+from naadsm_des.workbench.folder import COMPARISONS, GAMES, MOST_UPLOAD_MB, Folder, example_scenarios, needs_plugin
 from naadsm_des.workbench.game import Game, reveal
 from naadsm_des.workbench.keeping import keep
 from naadsm_des.workbench.recent import Recent
@@ -76,7 +76,8 @@ class Workbench:
 
     @action
     def files(self) -> dict[str, Any]:
-        about = {"folder": self.folder.root.name, "examples": example_scenarios(), "uploadMb": MOST_UPLOAD_MB}
+        examples = [name for name in example_scenarios() if not needs_plugin(name)]
+        about = {"folder": self.folder.root.name, "examples": examples, "uploadMb": MOST_UPLOAD_MB}
         return {**self.folder.listing(), **about}
 
     @action

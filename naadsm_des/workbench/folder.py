@@ -135,6 +135,10 @@ def example_scenarios() -> list[str]:
     return [name for name, path in examples().items() if path.with_suffix(".csv").exists()]
 
 
+def needs_plugin(example: str) -> bool:
+    return examples()[example].with_name(f"{example.replace('-', '_')}.py").exists()
+
+
 def _numbered(parent: Path, stem: str, suffix: str = "") -> Iterator[Path]:
     yield parent / f"{stem}{suffix}"
     yield from (parent / f"{stem}-{number}{suffix}" for number in count(2))

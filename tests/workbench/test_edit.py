@@ -90,3 +90,8 @@ def test_other_programs_files_are_converted_and_left_as_they_are(ask):
         assert ask("edit", draft=ask.draft(opened["file"]))["valid"]
         assert nd.load(ask.root / opened["file"]).simulate().table("days").equals(original.simulate().table("days"))
     assert (database.read_bytes(), Path(xml).read_bytes()) == before
+
+
+def test_every_example_that_is_offered_opens_without_an_error(ask):
+    for name in ask("files")["examples"]:
+        assert ask("edit", draft=ask.draft(ask("add_example", name=name)["file"]))["valid"], name

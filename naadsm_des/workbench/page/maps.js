@@ -3,6 +3,7 @@
 import { button, el, figure, fill, legend } from "./dom.js";
 
 export const NOTHING = { zones: [], links: [[], [], []], detections: [[], []] };
+const MOST_DRAWN_WHILE_MOVING = 5000;
 
 class MapByType extends UnitMap {
   drawBackdrop() {
@@ -41,8 +42,22 @@ export class MapView {
     action(this.map);
     for (const view of this.linked) {
       view.map.look(this.map.x, this.map.y, this.map.scale);
-      view.draw();
+      if (view.drawn && view.units.id.length > MOST_DRAWN_WHILE_MOVING) view.slide();
+      else view.draw();
     }
+  }
+
+  /** Move a copy of the last picture, and draw it properly once the view rests. */
+  slide() {
+    const { map, canvas, drawn } = this, zoom = map.scale / drawn.scale;
+    if (!drawn.picture) {
+      drawn.picture = el("canvas", { width: canvas.width, height: canvas.height });
+      drawn.picture.getContext("2d").drawImage(canvas, 0, 0);
+    }
+    const left = (drawn.x - map.x) * map.scale + (map.width * (1 - zoom)) / 2, top = (map.y - drawn.y) * map.scale + (map.height * (1 - zoom)) / 2;
+    prepared(canvas).drawImage(drawn.picture, left, top, map.width * zoom, map.height * zoom);
+    clearTimeout(this.resting);
+    this.resting = setTimeout(() => this.draw(), 200);
   }
 
   show(run, day, states) {
@@ -58,6 +73,7 @@ export class MapView {
       if (!this.run || !map.width || !this.canvas.clientWidth) return;
       map.draw(this.run, this.day, this.states, chosen);
       if (this.byType) this.ringCases();
+      this.drawn = { x: map.x, y: map.y, scale: map.scale };
       const pixelsPerKm = map.scale / units.stepKm, most = map.width / 4 / pixelsPerKm, bar = el("i");
       const km = [5, 2, 1].map((step) => step * 10 ** Math.floor(Math.log10(most))).find((length) => length <= most) ?? most;
       bar.style.width = `${km * pixelsPerKm}px`;
