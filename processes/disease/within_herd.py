@@ -108,7 +108,7 @@ class WithinHerd(Process):
         return [self.infect(sim, herds, unit, starts.get(unit) or Start(State.LATENT)) for unit in exposed]
 
     def infect(self, sim: Sim, herds: Herds, unit: int, start: Start) -> Course | None:
-        type, size = sim.units.type[unit], int(sim.units.size[unit])
+        type = sim.units.type[unit]
         if self.transmission_per_day[type] is None:
             return None
         if start.state == State.DEAD:
@@ -116,18 +116,24 @@ class WithinHerd(Process):
         if start.state == State.NATURALLY_IMMUNE:
             days = start.days_left or max(sim.random("immunity").days(self.immune_days[type], unit) - start.days_in, 0)
             return Course([(start.state, days)], days_already_in_first_stage=start.days_in)
-        cases = min(self.first_infected[type], size)
-        if start.state == State.CLINICAL:
-            cases = max(cases, ceil(size * (self.clinical_at_sick_share[type] or 0)))
-        latent = cases if start.state == State.LATENT else 0
-        herds.tomorrow[unit] = size - cases, latent, cases - latent, 0
+        herds.tomorrow[unit] = self.first_animals(sim, unit, start.state)
         return herds.course(unit, start.state, start.days_in)
+
+    def first_animals(self, sim: Sim, unit: int, state: State) -> tuple[int, int, int, int]:
+        type, size = sim.units.type[unit], int(sim.units.size[unit])
+        cases = min(self.first_infected[type], size)
+        if state == State.CLINICAL:
+            cases = max(cases, ceil(size * (self.clinical_at_sick_share[type] or 0)))
+        latent = cases if state == State.LATENT else 0
+        return size - cases, latent, cases - latent, 0
 
     def progress(self, sim: Sim, herds: Herds) -> Steps:
         while True:
             yield sim.until(Phase.ACTIVITIES)
             vaccinated = herds.doses_due.get(sim.day, [])
             if infected := sim.units.in_state(*STAGES):
+                if sim.day == 1:  # an initial case may have been stocked with another number of animals overnight
+                    herds.today[infected] = [self.first_animals(sim, unit, sim.units.state[unit]) for unit in infected]
                 self.step(sim, herds, np.array(infected), set(vaccinated).intersection(infected))
             if self.vaccine_delay_days.given.any():
                 yield sim.until(Phase.CLOSE)

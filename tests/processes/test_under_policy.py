@@ -95,6 +95,15 @@ def test_a_herd_follows_its_region_and_keeps_its_animals_through_a_change(policy
     assert happenings(outbreak, AnimalDeaths, "animals") == deaths
 
 
+def test_an_initial_case_has_the_animals_that_it_is_stocked_with():
+    class Stocking(nd.Process):
+        def setup(self, sim):
+            sim.restock(0, 7)
+
+    outbreak = sample([Unit(state="L")], {"disease": False, "within_herd": CERTAIN | {"case_fatality": 1}}, Stocking())
+    assert happenings(outbreak, AnimalDeaths, "animals") == [(2, 0, 1), (4, 0, 6)]
+
+
 TRADE = [*SOURCES, unit("South", "Market"), unit("North"), unit("South")]
 SALES = [(day, *ends) for day in (1, 2) for ends in [(0, 2), (1, 2), (2, 3), (2, 4)]]
 MARKETS = {
