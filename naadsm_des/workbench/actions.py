@@ -81,7 +81,7 @@ class Workbench:
         return {**self.folder.listing(), **about}
 
     @action
-    def open(self, file: str) -> dict[str, str]:
+    def open(self, file: str) -> dict[str, Any]:
         return self.folder.read(file)
 
     @action
@@ -89,12 +89,12 @@ class Workbench:
         return {"version": self.folder.save(draft.file, draft.text, version)}
 
     @action
-    def save_copy(self, draft: Draft) -> dict[str, str]:
+    def save_copy(self, draft: Draft) -> dict[str, Any]:
         self.folder.scenario_path(draft.file)
         return self.folder.read(self.folder.add(draft.file, draft.text.encode()))
 
     @action
-    def add_example(self, name: str) -> dict[str, str]:
+    def add_example(self, name: str) -> dict[str, Any]:
         return self.folder.read(self.folder.add_example(name))
 
     @action

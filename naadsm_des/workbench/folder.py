@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, suppress
 from itertools import count, islice
 from pathlib import Path
+from typing import Any
 
 from naadsm_des import InputError
 from naadsm_des.files.access import confined, lies_within
@@ -81,11 +82,13 @@ class Folder:
             raise InputError(f"{name}: a scenario's name ends in .yaml")
         return path
 
-    def read(self, name: str) -> dict[str, str]:
+    def read(self, name: str) -> dict[str, Any]:
         """A scenario's text, and the version to give when saving it."""
         path = self.scenario_path(name)
         version = _version(path)  # first, so that an edit in between is noticed on saving
-        return {"file": name, "text": read_text(path), "version": version}
+        guesses: list[str] = []  # of its encoding, which saving would make final
+        text = read_text(path, guesses)
+        return {"file": name, "text": text, "version": version, "warnings": list(map(self.shortened, guesses))}
 
     def save(self, name: str, text: str, version: str) -> str:
         """Keeps the file's line ends, byte-order mark and permissions. Returns the new version."""

@@ -103,7 +103,8 @@ class _Composer(yaml.BaseLoader):
 
 def _descent(text: str, keys: Keys) -> list[tuple[Any, Any, Any]]:
     """For each key, the block that it is looked for in, its node and its value's. These are None once it is missing."""
-    steps, node = [], yaml.compose(text, _Composer)
+    spaced = re.sub(r"(?m)^[ \xa0]+|:\xa0+", lambda found: found[0].replace("\xa0", " "), text)  # as on loading
+    steps, node = [], yaml.compose(spaced, _Composer)
     for wanted in keys:
         pairs = node.value if isinstance(node, yaml.MappingNode) else []
         key, value = next(((key, value) for key, value in pairs if key.value == wanted), (None, None))

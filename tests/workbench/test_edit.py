@@ -95,3 +95,11 @@ def test_other_programs_files_are_converted_and_left_as_they_are(ask):
 def test_every_example_that_is_offered_opens_without_an_error(ask):
     for name in ask("files")["examples"]:
         assert ask("edit", draft=ask.draft(ask("add_example", name=name)["file"]))["valid"], name
+
+
+def test_a_guessed_encoding_is_said_and_pasted_spaces_are_no_obstacle(ask):
+    (ask.root / "old.yaml").write_bytes("name: Région\ndays:\xa05\n".encode("cp1252"))
+    opened = ask("open", file="old.yaml")
+    assert "code page 1252" in opened["warnings"][0]
+    review = ask("edit", draft={"file": "old.yaml", "text": opened["text"]}, edits=[{"keys": ["days"], "value": 6}])
+    assert review["text"] == "name: Région\ndays: 6\n"

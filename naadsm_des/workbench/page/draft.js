@@ -44,11 +44,12 @@ export function change(...edits) {
   timer = setTimeout(settled, 200);
 }
 
-export async function adopt({ file, text, version }) {
+export async function adopt({ file, text, version, warnings }) {
   await settled();
   await review({ file, text }, []);
   Object.assign(draft, { file, version, saved: text });
   shared.files = await ask("files");
+  tell("warning", warnings.join("\n"));
   sessionStorage.setItem("file", file);
   for (const kind of ["opened", "reviewed"]) news.dispatchEvent(new Event(kind));
 }

@@ -1,6 +1,6 @@
 // The dialog that opens a scenario: ours, another program's, or a copy of an example.
 
-import { ask, tell, uploader } from "./api.js";
+import { ask, uploader } from "./api.js";
 import { button, byId, el, fill, select } from "./dom.js";
 import { adopt, isUnsaved, shared } from "./draft.js";
 
@@ -12,9 +12,7 @@ export async function chooseFile() {
     if (isUnsaved() && !confirm("Drop the changes that you have not saved?")) return;
     fill(status, el("p.note", "Opening…"));
     try {
-      const opened = await ask(action, given());
-      await adopt(opened);
-      tell("warning", opened.warnings?.join("\n"));
+      await adopt(await ask(action, given()));
       dialog.close();
     } catch (error) {
       fill(status, el("p.error", error.message.replace("with --population FILE", "under “Units” here")));

@@ -30,10 +30,7 @@ news.addEventListener("reviewed", () => {
   byId("save").className = isUnsaved() ? "main" : "";
 });
 
-const reopen = async (request) => {
-  await adopt(await request);
-  tell();
-};
+const reopen = async (request) => adopt(await request);
 
 const saveOrAsk = attempt(() => save().catch((error) => {
   if (!error.conflict) throw error;
@@ -53,7 +50,7 @@ addEventListener("keydown", (event) => {
 });
 addEventListener("focus", async () => { // back from an editor, perhaps
   const onDisk = draft.file && await ask("open", { file: draft.file }).catch(() => null);
-  if (onDisk?.file === draft.file && onDisk && onDisk.version !== draft.version && !isUnsaved()) attempt(adopt)(onDisk);
+  if (onDisk && onDisk.file === draft.file && onDisk.version !== draft.version && !isUnsaved()) attempt(adopt)(onDisk);
 });
 
 attempt(async () => {
