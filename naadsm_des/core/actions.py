@@ -268,6 +268,8 @@ class Actions:
         return unit
 
     def _units(self, units: Any) -> list[int]:
+        if units.__class__ is int and 0 <= units < self._count:
+            return [units]
         if units.__class__ is np.ndarray and units.ndim == 1:
             units = units.tolist()
         elif units.__class__ is not list:

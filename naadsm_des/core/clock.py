@@ -2,7 +2,7 @@
 
 from collections.abc import Generator
 from enum import IntEnum
-from heapq import heappush
+from heapq import heappop, heappush
 from typing import Any
 
 import simpy
@@ -31,14 +31,26 @@ class _Moment(simpy.Event):
 
     _ok, _value = True, None
 
-    def __init__(self, clock: "Clock", day: int, phase: Phase) -> None:
-        self.env, self.callbacks, self.day, self.phase = clock, [_begin], day, phase
+    def __init__(self, clock: "Clock", when: tuple[int, Phase]) -> None:
+        self.env, self.callbacks, self.when = clock, [_begin], when
 
 
 def _begin(moment: Any) -> None:
     clock = moment.env
-    clock.day, clock.phase = moment.day, moment.phase
-    del clock._moments[moment.day, moment.phase]
+    clock.day, clock.phase = moment.when
+    del clock._moments[moment.when]
+
+
+class _Moments(dict[tuple[int, Phase], _Moment]):
+    """Those that someone waits for, by day and phase."""
+
+    def __init__(self, clock: Any) -> None:
+        self._clock = clock
+
+    def __missing__(self, when: tuple[int, Phase]) -> _Moment:
+        moment = self[when] = _Moment(self._clock, when)
+        heappush(self._clock._queue, (when[0], when[1], next(self._clock._eid), moment))
+        return moment
 
 
 class Clock(simpy.Environment):
@@ -46,8 +58,20 @@ class Clock(simpy.Environment):
         super().__init__()
         self.day = 0
         self.phase = Phase.OVERNIGHT
-        self._moments: dict[tuple[int, Phase], simpy.Event] = {}
+        self._moments = _Moments(self)
         self.owners: dict[simpy.Process | None, str] = {}
+
+    def run_process(self, process: simpy.Process) -> Any:
+        """`run(until=process)`, without a call of `step` for each event."""
+        queue: Any = self._queue
+        while process.callbacks is not None:
+            self._now, _, _, event = heappop(queue)
+            callbacks, event.callbacks = event.callbacks, None
+            for callback in callbacks:
+                callback(event)
+            if not (event._ok or event.defused):
+                raise event._value
+        return process.value
 
     def owner(self) -> str:
         """The name of the model process that is acting now."""
@@ -55,11 +79,7 @@ class Clock(simpy.Environment):
 
     def at(self, day: int, phase: Phase) -> simpy.Event:
         """A timeout until that phase of that day. All who wait for one moment share one event."""
-        moment = self._moments.get((day, phase))
-        if moment is None:
-            moment = self._moments[day, phase] = _Moment(self, day, phase)
-            heappush(self._queue, (day, phase, next(self._eid), moment))  # type: ignore[misc]
-        return moment
+        return self._moments[day, phase]
 
     def timeout(self, delay: Any = 0, value: Any = None) -> Any:
         """Wake up for the activities `delay` days from now; with 0, later in this phase."""

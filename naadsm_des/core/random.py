@@ -21,6 +21,7 @@ T = TypeVar("T")
 
 SEVERAL = (np.ndarray, list)
 _WHOLE = np.dtype(np.int64)
+_TRUE = np.array(True)
 _LONGEST_DAYS = 10**9
 _FEW = 5  # so many draws are quicker in turn than through arrays
 
@@ -50,7 +51,9 @@ def _as_key(key: Any) -> int:
 
 def as_units(units: Any) -> np.ndarray:
     """As compiled functions take them."""
-    if units.__class__ is not np.ndarray:
+    if units.__class__ is list:
+        units = np.array(units)
+    elif units.__class__ is not np.ndarray:
         units = np.array(sorted(units) if isinstance(units, (set, frozenset)) else units)  # noqa: UP038
     if units.dtype is _WHOLE:
         return units
@@ -116,7 +119,11 @@ class Random:
         """A number in [0, 1). Asking again with the same key gives a fresh one."""
         if key.__class__ is not int or key.bit_length() > 63:
             if isinstance(key, SEVERAL):
-                return self._through(draws.uniform_each, as_units(key))
+                keys = as_units(key)
+                try:
+                    return draws.uniform_each(self._asks.table, self._seed, self._clock.day, keys)
+                except BufferError:
+                    return self._through(draws.uniform_each, keys)
             key = _as_key(key)
         try:
             return draws.uniform(self._asks.table, self._seed, self._clock.day, key)
@@ -159,7 +166,7 @@ class Random:
         """A mask that keeps one of each stretch of equal keys, as `choose` would."""
         keys = as_units(key)
         if len(set(keys.tolist())) == len(keys):
-            return np.ones(len(keys), bool)
+            return _TRUE.repeat(len(keys))
         is_first = np.concatenate(([True], keys[1:] != keys[:-1]))
         weights, firsts, stretch = one_each(weights, len(keys)), is_first.nonzero()[0], is_first.cumsum() - 1
         totals = weights.cumsum()

@@ -121,7 +121,7 @@ class Sim(Actions):
     def days(self, count: int) -> simpy.Event:
         """Yield this to wait for the activities `count` whole days from now."""
         if count == 1:
-            return self.env.at(self.env.day + 1, _ACTIVITIES)
+            return self.env._moments[self.env.day + 1, _ACTIVITIES]
         if count == 0:
             self._run.mistakes.count_zero_delay()
         return self.env.timeout(count)

@@ -28,7 +28,7 @@ def simulate(model: Model, seed: int = 0, number: int = 1, fixed_value: float | 
         days = run.clock.process(_days(run))
         with Watchdog(run.clock, run.asks, model.stall_seconds + len(run.units) / 2000) as watchdog:
             try:
-                ending, last_disease_day = run.clock.run(until=days)  # type: ignore[misc]
+                ending, last_disease_day = run.clock.run_process(days)
             except Exception as error:
                 explained = run.mistakes.explained(error, watchdog.culprit)
                 raise explained from explained.__cause__

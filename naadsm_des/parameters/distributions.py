@@ -26,6 +26,14 @@ def _special() -> Any:
     return special
 
 
+@cache
+def _special_for(kind: Any) -> Any:
+    """SciPy has quicker forms of its functions for single numbers."""
+    from scipy.special import cython_special
+
+    return cython_special if kind is float else _special()
+
+
 def _in_order(*named: tuple[str, float]) -> None:
     for (low_name, low), (high_name, high) in pairwise(named):
         if low > high:
@@ -145,7 +153,7 @@ class BetaPert(_Peaked):
     def quantile(self, p: Any) -> Any:
         width = self.max - self.min
         peak = (self.mode - self.min) / width if width else 0.5
-        return self.min + width * _special().betaincinv(1 + 4 * peak, 5 - 4 * peak, p)
+        return self.min + width * _special_for(p.__class__).betaincinv(1 + 4 * peak, 5 - 4 * peak, p)
 
 
 @frozen
@@ -171,7 +179,7 @@ class Gaussian(Distribution):
     unbounded = (True, True)
 
     def quantile(self, p: Any) -> Any:
-        return self.mean + self.sd * _special().ndtri(p + _TINY)
+        return self.mean + self.sd * _special_for(p.__class__).ndtri(p + _TINY)
 
 
 @frozen
@@ -183,7 +191,7 @@ class Lognormal(Distribution):
     unbounded = (False, True)
 
     def quantile(self, p: Any) -> Any:
-        return math.e ** (self.log_mean + self.log_sd * _special().ndtri(p + _TINY))
+        return math.e ** (self.log_mean + self.log_sd * _special_for(p.__class__).ndtri(p + _TINY))
 
 
 @frozen
@@ -218,7 +226,7 @@ class Gamma(_ShapeAndScale):
     """The mean is shape × scale. `scale` is not a rate."""
 
     def quantile(self, p: Any) -> Any:
-        return self.scale * _special().gammaincinv(self.shape, p)
+        return self.scale * _special_for(p.__class__).gammaincinv(self.shape, p)
 
 
 @frozen

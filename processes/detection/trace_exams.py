@@ -32,6 +32,7 @@ class TraceExams(Process):
         examined: dict[tuple[int, str], int] = sim.memory("examined")  # the last day, by unit and kind of trace
         seen: set[int] = sim.memory("seen", set)
         while True:
+            orders: list[Exam | LabSample] = []
             for trace in (yield events.all()):
                 if isinstance(trace, Restocked):  # new animals have had no exam
                     seen.discard(trace.unit)
@@ -41,15 +42,15 @@ class TraceExams(Process):
                 last = examined.get((trace.unit, trace.cause))
                 if trace.success and (last is None or (last < sim.day and not self.once_per_run)):
                     examined[trace.unit, trace.cause] = sim.day
-                    if not (self.once_per_unit and trace.unit in seen) and self.examine(sim, trace.unit, trace.cause):
+                    if not (self.once_per_unit and trace.unit in seen) and (order := self.order_for(sim, trace)):
+                        orders.append(order)
                         seen.add(trace.unit)
+            sim.publish(orders)
 
-    def examine(self, sim: Sim, unit: int, kind: str) -> bool:
+    def order_for(self, sim: Sim, trace: Trace) -> Exam | LabSample | None:
+        unit, kind, type = trace.unit, trace.cause, sim.units.type[trace.unit]
         if sim.units.detected[unit] or sim.units.destroyed[unit]:
-            return False
-        type = sim.units.type[unit]
+            return None
         if kind in self.after[type]:
-            sim.publish(Exam(unit, self.multiplier[type][kind], kind in self.test_after[type], cause=kind))
-        elif kind in self.test_after[type]:
-            sim.publish(LabSample(unit, cause=kind))
-        return kind in self.after[type] or kind in self.test_after[type]
+            return Exam(unit, self.multiplier[type][kind], kind in self.test_after[type], cause=kind)
+        return LabSample(unit, cause=kind) if kind in self.test_after[type] else None

@@ -1,10 +1,13 @@
 from itertools import compress
 
+import numpy as np
 from attrs import frozen
 
 from naadsm_des import ByPair, ByType, Detection, Distribution, Exposure, Process, Sim, Steps, Trace, param
 
 from .contacts import ALL_TRACES, ByContact, ContactBook, ContactKind, TraceKind
+
+Lead = tuple[int, str]  # the detected unit, and the direction from it
 
 
 @frozen
@@ -26,11 +29,17 @@ class Tracing(Process):
         detections, book = sim.watch(Detection), ContactBook(sim)
         found: set[Exposure] = sim.memory("found", set)  # a contact is found only once, from whichever end
         while True:
+            leads: dict[Exposure, Lead] = {}
             for detection in (yield detections.all()):
                 for direction, contacts in book.of(detection.unit).items():
-                    fresh = [each for each in contacts if each not in found]
-                    if wanted := [each for each in fresh if self.is_of_interest(sim, detection.unit, each, direction)]:
-                        found.update(self.trace(sim, detection.unit, wanted, direction))
+                    for contact in contacts:
+                        if contact in leads:  # from its other end too, but only if the first attempt fails
+                            found.update(self.trace(sim, leads))
+                            leads = {}
+                        if contact not in found and self.is_of_interest(sim, detection.unit, contact, direction):
+                            leads[contact] = detection.unit, direction
+            if leads:
+                found.update(self.trace(sim, leads))
 
     def is_of_interest(self, sim: Sim, origin: int, contact: Exposure, direction: str) -> bool:
         type, kind = sim.units.type[origin], contact.contact
@@ -40,21 +49,17 @@ class Tracing(Process):
             and kind in self.recorded[sim.units.type[contact.source], sim.units.type[contact.unit]]
         )
 
-    def trace(self, sim: Sim, origin: int, contacts: list[Exposure], direction: str) -> list[Exposure]:
+    def trace(self, sim: Sim, leads: dict[Exposure, Lead]) -> list[Exposure]:
         """Returns the contacts that were found."""
-        type, kinds, keys = (
-            sim.units.type[origin],
-            [contact.contact or "" for contact in contacts],
-            [origin] * len(contacts),
-        )
-        successes = sim.random.chance([self.success_probability[type][kind] for kind in kinds], keys).tolist()
-        delays = [
-            self.delay_days[type][kind] if success else None for kind, success in zip(kinds, successes, strict=True)
-        ]
-        far_ends = [contact.unit if direction == "out" else contact.source for contact in contacts]
-        traces = [
-            Trace(unit, origin, kind, direction, success, cause=f"{kind}_{direction}")
-            for unit, kind, success in zip(far_ends, kinds, successes, strict=True)
-        ]
-        sim.publish(traces, sim.random("delay").days(delays, keys))
-        return list(compress(contacts, successes))
+        origins = np.array([origin for origin, _ in leads.values()])
+        kinds = sim.units.type[origins], [ByContact.names.index(contact.contact) for contact in leads]
+        successes = sim.random.chance(self.success_probability.of(*kinds), origins)
+        delays = sim.random("delay").days(np.where(successes, self.delay_days.of(*kinds), None), origins)
+        sim.publish(list(map(_result, leads, leads.values(), successes.tolist())), delays)
+        return list(compress(leads, successes))
+
+
+def _result(contact: Exposure, lead: Lead, success: bool) -> Trace:
+    (origin, direction), kind = lead, str(contact.contact)
+    far_end = contact.unit if direction == "out" else contact.source
+    return Trace(far_end, origin, kind, direction, success, cause=f"{kind}_{direction}")

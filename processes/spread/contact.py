@@ -85,13 +85,14 @@ class _Contact(Process):
 
     def rates(self, days_since_detection: int) -> tuple[np.ndarray, dict[int, np.ndarray]]:
         """By the source's state, type and zone: the random rates to all recipient types, and the fixed ones to each."""
-        usual = self.movement_control.at(days_since_detection)[:, None, :]
-        in_zone = self.zone_movement_control.at(days_since_detection)[:, :, None]
+        # A zone's control goes by the source's type and zone, and the usual one by the types of both ends.
+        in_zone = self.zone_movement_control.at(days_since_detection)[:, :, np.newaxis]
         in_zone[:, -1] = np.nan  # the background is no zone
-        rates = self.rate_per_day.array[:, None, :] * np.where(np.isnan(in_zone), usual, in_zone)
-        rates = np.array([rates * self.may_be_source(state)[:, None, :] for state in UP_TO_CLINICAL])
-        fixed = self.fixed_rate.array[:, None, :]
-        return rates * ~fixed, {type: (rates * fixed)[..., type] for type in np.flatnonzero(fixed.any(axis=0)).tolist()}
+        control = np.where(np.isnan(in_zone), _in_any_zone(self.movement_control.at(days_since_detection)), in_zone)
+        by_state = [self.rate_per_day.array * self.may_be_source(state) for state in UP_TO_CLINICAL]
+        rates, is_fixed = _in_any_zone(np.array(by_state)) * control, _in_any_zone(self.fixed_rate.array)
+        fixed_types = sorted({type for (_, type), fixed in self.fixed_rate.items() if fixed})
+        return rates * ~is_fixed, {type: (rates * is_fixed)[..., type] for type in fixed_types}
 
     def may_be_source(self, state: State) -> np.ndarray:
         return self.subclinical_sources.array | (state != State.SUBCLINICAL)
@@ -119,6 +120,10 @@ class _Contact(Process):
 
     def chance_of_infection(self, sim: Sim, source: np.ndarray, pairs: tuple[np.ndarray, np.ndarray]) -> Any:
         return self.infection_probability.of(*pairs)
+
+
+def _in_any_zone(by_pair: np.ndarray) -> np.ndarray:
+    return by_pair[..., np.newaxis, :]
 
 
 @frozen
