@@ -90,6 +90,9 @@ class StockedPeriods(Process, TableOptions):
                 due = sorted({*late, *restocked, *timetable.turning.get(sim.day + 1, ())})
                 late = {unit for unit in due if not self.turn(sim, unit, timetable.on(sim.day + 1, unit), held)}
 
+    def is_detected(self, sim: Sim, unit: int) -> bool:
+        return sim.units.detected[unit] or unit in sim.today(Detection, "unit")
+
     def turn(self, sim: Sim, unit: int, period: Period | None, held: dict[int, Period | None]) -> bool:
         """Give a unit the animals of a period, or none. Returns whether that is settled."""
         units = sim.units
@@ -98,9 +101,10 @@ class StockedPeriods(Process, TableOptions):
             return True  # a culled unit is left to `restocking`
         if held[unit] == period and units.empty[unit] == (period is None):
             return True
-        if units.quarantined[unit] or units.detected[unit] or unit in sim.today(Detection, "unit"):
+        if units.quarantined[unit] or (not units.empty[unit] and self.is_detected(sim, unit)):
             return False
-        sim.vacate(unit)
+        if not units.empty[unit]:
+            sim.vacate(unit)
         may_fill = self.inside_zones or units.zone[unit] == len(units.zones) - 1
         held[unit] = period if may_fill else None
         if period and may_fill:

@@ -20,7 +20,9 @@ def add_commands(commands: Commands) -> None:
     parsers[explain].add_argument("unit", metavar="UNIT", help="a unit's id, as in the population")
     parsers[explain].add_argument("--run", type=int, default=1, metavar="N", help="default: %(default)s")
     parsers[geojson].add_argument("--run", type=int, metavar="N", help="this run's units and zones, not the risk")
-    parsers[geojson].add_argument("--day", type=int, metavar="D", help="the day of that run (default: its last)")
+    parsers[geojson].add_argument(
+        "--day", type=_day, metavar="D", help="the day or date of that run (default: its last)"
+    )
     parsers[geojson].add_argument("--out", metavar="DIR", type=Path, help="default: geojson in the folder")
 
 
@@ -69,3 +71,7 @@ def _opened(options: argparse.Namespace, one_strategy: bool = True) -> Any:
     if options.strategy is not None:
         raise InputError(f"{options.folder}: these results are of one scenario, so leave out --strategy.")
     return results
+
+
+def _day(text: str) -> int | str:
+    return int(text) if text.lstrip("+-").isdecimal() else text

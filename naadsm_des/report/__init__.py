@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from naadsm_des.report.maps import plot_map, plot_risk_map
     from naadsm_des.report.page import write_report
     from naadsm_des.report.palette import STATE_COLOURS
+    from naadsm_des.report.policies import plot_drivers, plot_regions
     from naadsm_des.report.sensitivities import plot_response, plot_sensitivity
     from naadsm_des.report.story import explain
     from naadsm_des.report.timelines import plot_states, plot_tree
@@ -31,6 +32,7 @@ _NAMES = {
     "maps": "plot_map plot_risk_map",
     "page": "write_report",
     "palette": "STATE_COLOURS",
+    "policies": "plot_drivers plot_regions",
     "sensitivities": "plot_response plot_sensitivity",
     "story": "explain",
     "timelines": "plot_states plot_tree",

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.report.drawing import WIDTH, days_on, dot, key, label, numbers_on, panel
 from naadsm_des.report.palette import CATEGORIES, CONTROL, INFECTION, INK, MUTED, OTHER, PALE_CONTROL
-from naadsm_des.report.totals import mean_by_day
+from naadsm_des.report.totals import mean_by_day, start_date_of
 from naadsm_des.report.words import counted, outcome_name, setting_name, short_number, wins_and_losses
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def plot_strategy_curves(results: "ExperimentResults", *, ax: Axes | None = None
             for number, (curve, colour) in enumerate(zip(curves, (INK, *CATEGORIES), strict=False))
         ]
         ax.set(ylabel="Units", ylim=(0, 1.06 * max(1, *(curve.max() for curve in curves))))
-        days_on(ax, 1, days[-1])
+        days_on(ax, 1, days[-1], start_date_of(results[results.baseline]))
         numbers_on(ax.yaxis, whole=True)
         key(ax, [(label(name, 60), line) for name, line in zip(names, lines, strict=True)])
     return ax

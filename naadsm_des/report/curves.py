@@ -10,12 +10,22 @@ from matplotlib.patches import Patch
 
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.report.drawing import days_on, key, label, nothing_to_show, numbers_on, panel, shared_end
-from naadsm_des.report.palette import CONTROL, INFECTION, INK, MUTED
-from naadsm_des.report.totals import Runs, daily_percentiles, names_in, runs_of
+from naadsm_des.report.palette import CONTROL, INFECTION, INK, MUTED, ZONE
+from naadsm_des.report.totals import (
+    Runs,
+    daily_capacity,
+    daily_percentiles,
+    eventful_days,
+    names_in,
+    policy_changes,
+    runs_of,
+    start_date_of,
+)
 from naadsm_des.report.words import capital, number, spaced
 from naadsm_des.scenario.settings import MOST_DAYS
 
 _OPACITY = 0.15
+_DASHES: tuple[Any, ...] = ("-.", (0, (6, 2)), (0, (2, 2)), ":")
 
 
 def plot_epidemic_curves(results: Runs, *, cumulative: bool = False, window: int = 1, ax: Axes | None = None) -> Axes:
@@ -26,6 +36,7 @@ def plot_epidemic_curves(results: Runs, *, cumulative: bool = False, window: int
         daily_percentiles(results, "days", f"units_{what}", window=MOST_DAYS if cumulative else window)
         for what in ("infected", "detected")
     )
+    infected, detected = infected[: eventful_days(results)], detected[: eventful_days(results)]
     period = "so far" if cumulative else "each day" if window == 1 else f"in the last {window} days"
     title = f"Units infected and detected {period}"
     if not runs_of(results)[["units_infected", "units_detected"]].any(axis=None):
@@ -36,7 +47,7 @@ def plot_epidemic_curves(results: Runs, *, cumulative: bool = False, window: int
         if bands := _band_key(results, INFECTION):  # dotted edges, since two sets of bands would blend into one grey
             dotted = ax.plot(detected[[5, 95]], color=CONTROL, linewidth=1, linestyle=":")[0]
             entries |= {"9 in 10 runs": bands["9 in 10 runs"], "9 in 10 runs ": dotted, **bands}
-        _finish(ax, entries, [infected, detected])
+        _finish(ax, results, entries, [infected, detected])
     return ax
 
 
@@ -46,7 +57,9 @@ def plot_queue(results: Runs, team: str, *, ax: Axes | None = None) -> Axes:
     if team not in units_of:
         raise InputError(f"there is no team called '{team}'. {suggestion(team, units_of)}")
     waiting = daily_percentiles(results, "teams", "waiting", ("team", team))
-    capacity = daily_percentiles(results, "teams", "capacity", ("team", team), while_running=True)[[50]]
+    capacity = daily_capacity(results, team)
+    if not waiting[95][eventful_days(results) :].any():
+        waiting, capacity = waiting[: eventful_days(results)], capacity[: eventful_days(results)]
     with panel(ax, f"{label(capital(spaced(team)))}: queue and capacity") as ax:
         in_units = units_of[team] == "units"
         scale: Any = ax if in_units else ax.twinx()
@@ -57,7 +70,7 @@ def plot_queue(results: Runs, team: str, *, ax: Axes | None = None) -> Axes:
             f"Capacity: up to {number(most)}" if dwarfs_queue else "Capacity a day" if in_units else "Capacity (right)"
         )
         (lines[name],) = scale.plot(capacity[50], color=INK, linewidth=1.3, linestyle="--", drawstyle="steps-mid")
-        _finish(ax, lines, [waiting, capacity] if in_units and not dwarfs_queue else [waiting])
+        _finish(ax, results, lines, [waiting, capacity] if in_units and not dwarfs_queue else [waiting])
         if not in_units:
             scale.set_ylim(-0.015 * max(most, 1), 1.06 * max(most, 1))
             scale.set_ylabel("Animals a day", fontsize=9, color=MUTED)
@@ -74,7 +87,7 @@ def plot_measure(results: Runs, measure: str, *, ax: Axes | None = None) -> Axes
     values = daily_percentiles(results, "measures", "value", ("measure", measure), while_running=True)
     with panel(ax, label(capital(spaced(measure)), 44)) as ax:
         line = _band(ax, values, CONTROL)
-        days_on(ax, 1, len(values))
+        days_on(ax, 1, len(values), start_date_of(results))
         numbers_on(ax.yaxis)
         key(ax, {"Median": line, **bands} if (bands := _band_key(results, CONTROL)) else {})
     return ax
@@ -95,9 +108,18 @@ def _band_key(results: Runs, colour: str) -> dict[str, Any]:
     return {name: Patch(color=colour, alpha=opacity, linewidth=0) for name, opacity in opacities.items()}
 
 
-def _finish(ax: Axes, entries: dict[str, Any], shown: Sequence[pd.DataFrame]) -> None:
+def _finish(ax: Axes, results: Runs, entries: dict[str, Any], shown: Sequence[pd.DataFrame]) -> None:
     top = max(1, shared_end(ax, "y") / 1.06, *(frame.max().max() for frame in shown))
     ax.set(ylim=(-0.015 * top, 1.06 * top), ylabel="Units")
-    days_on(ax, 1, len(shown[0]))
+    days_on(ax, 1, len(shown[0]), start_date_of(results))
     numbers_on(ax.yaxis, whole=True)
-    key(ax, entries, room=74)
+    key(ax, entries | _mark_changes(ax, results), room=74)
+
+
+def _mark_changes(ax: Axes, results: Runs) -> dict[str, Any]:
+    """A line for each change of policy, on its median day among the runs that made it. Returns entries for the key."""
+    lines = {}
+    for count, (name, days) in enumerate(policy_changes(results).items()):
+        line = ax.axvline(days.median(), color=ZONE, linewidth=1.1, linestyle=_DASHES[min(count, 3)], zorder=1)
+        lines.setdefault(label(capital(name), 36) if count < 3 else "Later changes", line)
+    return lines

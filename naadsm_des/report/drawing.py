@@ -1,9 +1,11 @@
 """What all figures share. Axes are styled one by one, so matplotlib's global settings are left alone."""
 
+import math
 import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import date
 from functools import cache
 from typing import Any, Literal
 
@@ -15,8 +17,9 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.ticker import Formatter, MaxNLocator
 
+from naadsm_des.parameters.calendar import date_of
 from naadsm_des.report.palette import INK, MUTED, OTHER, RULE
-from naadsm_des.report.words import short_number
+from naadsm_des.report.words import short_date, short_number
 
 WIDTH, HEIGHT = 5.2, 3.4  # inches: small enough that the text is still legible on a phone
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
@@ -159,9 +162,26 @@ def shared_end(ax: Axes, axis: Literal["x", "y"]) -> float:
     return (ax.get_xlim() if axis == "x" else ax.get_ylim())[1] if is_set and len(sharing) > 1 else 0.0
 
 
-def days_on(ax: Axes, first: float, last: float) -> None:
+def days_on(ax: Axes, first: float, last: float, start_date: date | None = None) -> None:
     ax.set(xlim=(first, max(last, first + 1, shared_end(ax, "x"))), xlabel="Day")
     numbers_on(ax.xaxis, whole=True, ticks=8)
+    if start_date:
+        _dates_on(ax, start_date)
+
+
+def _dates_on(ax: Axes, start_date: date) -> None:
+    """The axis still counts days. Its ticks are first days of months, or else whole weeks or days apart."""
+    first, last = ax.get_xlim()
+    dates = {day: date_of(day, start_date) for day in range(max(math.ceil(first), 1), int(last) + 1)}
+    if len(dates) > 85:
+        days = [day for day in dates if dates[day].day == 1]
+    else:
+        days = list(dates)[:: 7 if len(dates) > 18 else 1]
+    days = days[:: math.ceil(len(days) / 6)]
+    years = sorted({when.year for when in dates.values()})
+    names = [short_date(dates[day]) + f"\n{dates[day].year}" * (len(years) > 1) for day in days]
+    ax.set_xticks(days, names)
+    ax.set_xlabel("" if years[1:] else str(years[0]))
 
 
 def rows_on(ax: Axes, names: Sequence[str]) -> None:

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from naadsm_des.results.indices import SensitivityResults
     from naadsm_des.results.results import Results
 
-_FEW_RUNS = 20
+_FEW_RUNS, _LONG_AFTERMATH_DAYS = 20, 20
 
 
 def of_runs(results: "Results") -> Iterator[str]:
@@ -50,6 +50,9 @@ def of_runs(results: "Results") -> Iterator[str]:
         when = "Where it was found at all, it" if len(detected) < len(runs) else "It"
         yield f"{when} was {typically}first detected on day {whole(detected.median())}{_range(detected)}."
     ended = runs.last_day[runs.ending.isin(["outbreak_end", "disease_end"])]
+    if (ended - runs.last_disease_day[ended.index]).median() > _LONG_AFTERMATH_DAYS:
+        yield from _aftermath(runs.loc[ended.index], len(runs))
+        ended = ended[:0]
     if len(ended):
         which = "The outbreak" if len(ended) == len(runs) else f"In the {counted(len(ended), 'run')} where it ended, it"
         yield f"{which} {typically}lasted {counted(ended.median(), 'day')}{_range(ended)}."
@@ -66,6 +69,22 @@ def of_runs(results: "Results") -> Iterator[str]:
         costs = mean_costs(results)
         share = " " + _largest(costs, "{} made up {} of costs") if (costs > 0).all() else ""
         yield f"The outbreak {typically}cost {number(runs.total_cost.median())}{_range(runs.total_cost)}.{share}"
+
+
+def _aftermath(ended: pd.DataFrame, runs: int) -> Iterator[str]:
+    """Where runs go on for lifting, restocking or trade, their length is not the outbreak's."""
+    typically = "typically " * (runs > 1)
+    which = "The disease" if len(ended) == runs else f"In the {counted(len(ended), 'run')} that ended, the disease"
+    yield (
+        f"{which} {typically}lasted {counted(ended.last_disease_day.median(), 'day')}{_range(ended.last_disease_day)}, "
+        f"and the response ended on day {whole(ended.last_day.median())}{_range(ended.last_day)}."
+    )
+    if "last_restriction_day" in ended and ended.last_restriction_day.any():
+        days, burden = ended.last_restriction_day, ended.unit_days_restricted
+        yield (
+            f"Zones or quarantine {typically}held units until day {whole(days.median())}{_range(days)}, "
+            f"for {counted(burden.median(), 'unit-day')} in all{_range(burden)}."
+        )
 
 
 def _vaccinated_before(results: "Results") -> bool:
@@ -125,6 +144,8 @@ def cautions(runs: pd.DataFrame) -> Iterator[str]:
         )
     if (stopped := runs.ending == "first_detection").any():
         yield f"The scenario stops at the first detection, as it did in {where(stopped)}. Totals are those so far."
+    if (stopped := runs.ending == "stop_when").any():
+        yield f"The scenario's stop_when ended {where(stopped)}. Their totals are those so far."
     if (undetected := runs.first_detection_day.isna()).any():
         yield (
             f"The outbreak went undetected in {where(undetected)}. Such runs count in every figure but the day "

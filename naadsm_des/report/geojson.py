@@ -3,16 +3,18 @@
 import json
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from naadsm_des.core.events import Destruction, Infection, Quarantined, Vaccination
+from naadsm_des.core.events import Destruction, Infection, Quarantined, QuarantineLifted, Restocked, Vaccination
 from naadsm_des.errors import InputError
-from naadsm_des.population.states import State
-from naadsm_des.report.history import checked_day, first_detections, states_on, zones_on
-from naadsm_des.report.totals import Runs, infection_risk, population_of, space_of
+from naadsm_des.parameters.calendar import date_of
+from naadsm_des.report.history import checked_day, first_detections, sizes_on, states_on, zones_on
+from naadsm_des.report.palette import SHOWN_COLOURS
+from naadsm_des.report.totals import Runs, infection_risk, population_of, settings_of, space_of
 from naadsm_des.results.files import replacing
 from naadsm_des.scenario.scenario import Outbreak
 from naadsm_des.space.projection import Map
@@ -22,7 +24,7 @@ Feature = tuple[Mapping[str, Any], Mapping[str, Any]]  # geometry and properties
 _DIGITS = 6  # of a degree: about 10 cm
 
 
-def write_geojson(results: Runs, folder: str | os.PathLike[str], day: int | None = None) -> list[Path]:
+def write_geojson(results: Runs, folder: str | os.PathLike[str], day: int | str | date | None = None) -> list[Path]:
     """For one run, `units.geojson` and `zones.geojson` on a day, by default its last. For many, `risk.geojson`.
 
     Returns the paths.
@@ -58,6 +60,9 @@ def _points(results: Runs, columns: Mapping[str, Iterable[Any]]) -> Iterator[Fea
         degrees = space.map.to_wgs84(space.x, space.y)
     types = map(population.types.__getitem__, population.type)
     columns = {"unit": population.id, "production_type": types, "size": population.size.tolist(), **columns}
+    if heading := settings_of(results).get("regions"):
+        regions = population.regions(heading)
+        columns["region"] = map(regions.names.__getitem__, regions.of_unit)
     longitudes, latitudes = np.round([np.where(degrees[0] > 180, degrees[0] - 360, degrees[0]), degrees[1]], _DIGITS)
     for x, y, *values in zip(longitudes.tolist(), latitudes.tolist(), *columns.values(), strict=True):
         yield {"type": "Point", "coordinates": [x, y]}, dict(zip(columns, values, strict=True))
@@ -68,9 +73,11 @@ def _unit_columns(outbreak: Outbreak, day: int) -> dict[str, Iterable[Any]]:
     ids, zones = outbreak.scenario.population.id, outbreak.scenario.zones
     columns: dict[str, Iterable[Any]] = {
         "day": [day] * len(ids),
-        "state": map([state.label for state in State].__getitem__, states_on(outbreak, day)),
+        "state": map([state.label for state in SHOWN_COLOURS].__getitem__, states_on(outbreak, day)),
         "zone": map(zones.__getitem__, ZoneHistory(outbreak).on(day, np.arange(len(ids)))),
     }
+    if start_date := outbreak.scenario.start_date:
+        columns["date"] = [date_of(day, start_date).isoformat()] * len(ids)
     kinds: dict[str, tuple[list[Any], str]] = {
         "infected": (outbreak.of(Infection), "route"),
         "detected": (first_detections(outbreak), "means"),
@@ -78,6 +85,13 @@ def _unit_columns(outbreak: Outbreak, day: int) -> dict[str, Iterable[Any]]:
         "vaccinated": (outbreak.of(Vaccination), ""),
         "destroyed": (outbreak.of(Destruction), "reason"),
     }
+    if lifted := outbreak.of(QuarantineLifted):
+        kinds["quarantine_lifted"] = lifted, ""
+    if restocked := outbreak.of(Restocked):
+        kinds["restocked"], columns["size"] = (
+            ([event for event in restocked if event.day > 1], ""),
+            sizes_on(outbreak, day).tolist(),
+        )
     for name, (events, cause_column) in kinds.items():
         first = {event.unit: event for event in reversed(events) if event.day <= day}
         values = {f"{name}_day": {unit: event.day for unit, event in first.items()}}

@@ -107,10 +107,13 @@ class UnitMap {
     this.drawLinks(pen, run, day, chosen);
     drawUnits(true, bold);
     const [days, detected] = run.detections;
+    const [stockDays, stocked] = run.stock, restocked = new Map();
+    for (let row = 0; stockDays[row] <= day; row++) restocked.set(stocked[row], stockDays[row]);
     this.marksDetected = bold > 2; // rings round smaller dots would hide their colours
     pen.lineWidth = 1.1;
     for (let row = 0; this.marksDetected && days[row] <= day; row++) {
       if (this.units.states[states[detected[row]]].key === "destroyed") continue;
+      if (restocked.get(detected[row]) > days[row]) continue;
       ring(pen, this.left(detected[row]), this.top(detected[row]), 1.25 * bold + Math.min(1.5, bold / 2));
       pen.stroke();
     }

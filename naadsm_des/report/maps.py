@@ -1,6 +1,7 @@
 """Maps: the risk of infection over many runs, and one run on one day."""
 
 import math
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 
-from naadsm_des.core.events import Infection
+from naadsm_des.core.events import Infection, Restocked
 from naadsm_des.population.states import INFECTED, State
 from naadsm_des.report.drawing import WIDTH, dot, key, label, panel
 from naadsm_des.report.history import checked_day, first_detections, outbreak_bounds, states_on, zones_on
-from naadsm_des.report.palette import INK, MUTED, RULE, STATE_COLOURS, ZONE
+from naadsm_des.report.palette import INK, MUTED, RULE, SHOWN_COLOURS, STATE_COLOURS, ZONE
 from naadsm_des.report.totals import Runs, infection_risk, population_of, space_of
-from naadsm_des.report.words import capital, spaced
+from naadsm_des.report.words import capital, day_name, spaced
 from naadsm_des.scenario.scenario import Outbreak
 from naadsm_des.space.space import Space
 
@@ -53,14 +54,14 @@ def plot_risk_map(results: Runs, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_map(outbreak: Outbreak, day: int | None = None, *, ax: Axes | None = None) -> Axes:
+def plot_map(outbreak: Outbreak, day: int | str | date | None = None, *, ax: Axes | None = None) -> Axes:
     """One run on a day, by default its last: states, zones, and who has infected whom so far."""
     day = checked_day(outbreak, day)
     space, states = outbreak.scenario.space, states_on(outbreak, day)
-    with panel(ax, f"Run {outbreak.run}, day {day}", "", _SIZE) as ax:
+    with panel(ax, f"Run {outbreak.run}, {day_name(day, outbreak.scenario.start_date)}", "", _SIZE) as ax:
         size = _frame(ax, space, outbreak_bounds(outbreak), outbreak.scenario.population.id)
         entries: list[tuple[str, Any]] = []
-        for state in State:
+        for state, colour in SHOWN_COLOURS.items():
             if (chosen := states == state).any():
                 marker = {State.DESTROYED: "s", State.DEAD: "D"}.get(state, "o")
                 active = state in INFECTED
@@ -70,9 +71,12 @@ def plot_map(outbreak: Outbreak, day: int | None = None, *, ax: Axes | None = No
                     else size * (1.1 if state else 0.8)
                 )
                 edge = INK if active and shown > 3 else "none"
-                _dots(ax, space, chosen, STATE_COLOURS[state], shown, marker, edge, 5 if active else 2 + bool(state))
-                entries.append((capital(spaced(state.label)), dot(STATE_COLOURS[state], marker, 6, edge)))
-        detected = [found.unit for found in first_detections(outbreak) if found.day <= day]
+                _dots(ax, space, chosen, colour, shown, marker, edge, 5 if active else 2 + bool(state))
+                entries.append((capital(spaced(state.label)), dot(colour, marker, 6, edge)))
+        restocked = {event.unit: event.day for event in outbreak.of(Restocked) if event.day <= day}
+        detected = [
+            found.unit for found in first_detections(outbreak) if restocked.get(found.unit, 0) <= found.day <= day
+        ]
         detected = [unit for unit in detected if states[unit] != State.DESTROYED]
         if 0 < len(detected) <= _MOST_RINGED:
             _dots(ax, space, detected, "none", max(2 * size, min(4 * size, 9.5)), edge=INK, zorder=6)

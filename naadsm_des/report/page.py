@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 
 from naadsm_des.errors import InputError, ProcessError
-from naadsm_des.report import findings, replay, sections, words
+from naadsm_des.report import findings, policies, replay, sections, words
 from naadsm_des.report.assumptions import assumptions, changes
 from naadsm_des.report.comparisons import leading
 from naadsm_des.report.drawing import own_style
@@ -72,15 +72,16 @@ def _of_runs(results: Results) -> dict[str, Any]:
     runs = results.runs
     shown = [
         name
-        for name in (*HEADLINES, "units_died", "animals_died")
-        if name in _KEY_OUTCOMES[::2] or runs[name].fillna(0).any()
+        for name in (*HEADLINES, "units_died", "animals_died", "last_restriction_day", "unit_days_restricted")
+        if name in _KEY_OUTCOMES[::2] or (name in runs and runs[name].fillna(0).any())
     ]
     outcomes = {name: {**describe(runs[name]), "interval": interval(runs[name].dropna())} for name in shown}
     return {
         "experiment": None,
         "runs": len(runs),
         "description": results.settings.get("description"),
-        "findings": list(findings.of_runs(results)),
+        "findings": [*findings.of_runs(results), *policies.findings(results)],
+        "regions": policies.by_region(results),
         "cautions": list(findings.cautions(runs)),
         "outcomes": outcomes,
         "cards": [name for name in (*_KEY_OUTCOMES, "first_detection_day") if name in outcomes][:4],
@@ -104,11 +105,13 @@ def _of_experiment(results: ExperimentResults) -> dict[str, Any]:
             "changes": {
                 name: list(changes(baseline.settings, results[name].settings)) for name in others[:_MOST_DESCRIBED]
             },
-            "baseline_findings": list(findings.of_runs(baseline)),
+            "baseline_findings": [*findings.of_runs(baseline), *policies.findings(baseline)],
         },
         "runs": int(results.runs.run.max()),
         "description": results.description or baseline.settings.get("description"),
-        "findings": list(findings.of_experiment(results, compared, key)) or list(findings.of_runs(baseline)),
+        "findings": [*findings.of_experiment(results, compared, key), *policies.choice_findings(results, key)]
+        or list(findings.of_runs(baseline)),
+        "regions": policies.by_region(baseline),
         "cautions": list(findings.cautions(results.runs)),
         "sections": sections.of_runs(baseline),
         **_replays({name: results[name] for name in (results.baseline, *replayed)}),

@@ -1,7 +1,9 @@
 """The colours of every figure and of the replay."""
 
 from collections.abc import Mapping
+from enum import IntEnum
 from types import MappingProxyType
+from typing import Any
 
 from naadsm_des.population.states import State
 
@@ -18,6 +20,20 @@ STATE_COLOURS: Mapping[State, str] = MappingProxyType(
         State.DEAD: "#CC79A7",
     }
 )
+
+
+class _Shown(IntEnum):
+    """What is shown as a state, though the engine has none for it."""
+
+    EMPTY = len(State)
+
+    @property
+    def label(self) -> str:
+        return self.name.lower()
+
+
+EMPTY: Any = _Shown.EMPTY
+SHOWN_COLOURS: Mapping[Any, str] = {**STATE_COLOURS, EMPTY: "#E3D5B8"}
 
 # Paul Tol's muted colours, for routes, production types and strategies.
 CATEGORIES = ("#332288", "#44AA99", "#DDCC77", "#CC6677", "#88CCEE", "#117733", "#882255", "#999933", "#AA4499")

@@ -23,6 +23,12 @@ def departure(outbreak: Outbreak, job: Job) -> tuple[int, str]:
     return day, " ".join([text, *_causes(outbreak, job, passed_over)])
 
 
+def _may_hold(outbreak: Outbreak) -> bool:
+    scenario = outbreak.scenario
+    stock = getattr(scenario.processes.get("vaccination_programme"), "stock_doses", None)
+    return stock is not None or bool(scenario.policy.plans)
+
+
 def _causes(outbreak: Outbreak, job: Job, days: range) -> list[str]:
     shifts = [shift for shift in outbreak.of(TeamDay) if shift.cause == job.team and shift.day in days]
     idle = sum(shift.capacity == 0 for shift in shifts)
@@ -32,6 +38,10 @@ def _causes(outbreak: Outbreak, job: Job, days: range) -> list[str]:
         least, most = min(shift.capacity for shift in busy), max(shift.capacity for shift in busy)
         capacity = f"{least:,} to " * (least < most) + counted(most, "animal" if busy[0].in_animals else "unit")
         parts.append(f"was at its full capacity of {capacity} a day on {counted(len(busy), 'day')}")
+    if _may_hold(outbreak) and (spare := sum(shift.used < shift.capacity for shift in shifts)):
+        parts.append(
+            f"passed it over on {counted(spare, 'day')}, as when vaccine is short or its region is not at work"
+        )
     sentences = [f"It waited because the team {' and '.join(parts)}."] if parts else []
     size = outbreak.scenario.population.size[job.unit]
     if busy and busy[0].in_animals and size > most:

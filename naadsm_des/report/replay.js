@@ -71,8 +71,14 @@ function show() {
     describe(day);
     counters.forEach((counter, state) => { if (counter) counter.textContent = whole(run.counts[day - 1][state]); });
     if (ringHint) ringHint.textContent = map.marksDetected ? "" : "zoom in";
-    byId("day-label").textContent = `Day ${day} of ${run.lastDay}`;
+    byId("day-label").textContent = `Day ${day} of ${run.lastDay}${dated(day)}`;
   });
+}
+
+function dated(day) {
+  if (!run.startDate) return "";
+  const date = new Date(Date.parse(run.startDate) + (day - 1) * 86400000);
+  return `, ${date.toLocaleDateString("en-GB", { dateStyle: "medium", timeZone: "UTC" })}`;
 }
 
 function drawCurve(today) {
@@ -109,8 +115,8 @@ function rowsOf([days, owners, values], day) {
 function describe(day) {
   tooltip.hidden = chosen < 0;
   if (tooltip.hidden) return;
-  const sources = new Map(rowsOf(run.links, day)), size = units.size[chosen];
-  const zone = run.zones[Math.min(...rowsOf(run.entries, day).map(([, level]) => level))];
+  const sources = new Map(rowsOf(run.links, day)), size = rowsOf(run.stock, day).at(-1)?.[1] ?? units.size[chosen];
+  const zone = run.zones[rowsOf(run.entries, day).at(-1)?.[1]];
   const notes = rowsOf(run.notes, day).sort((one, other) => one[0] - other[0]).map(([when, word]) => {
     const text = run.words[word], source = text.startsWith("infected") && sources.has(when);
     return `Day ${when}: ${text}${source ? `, by unit ${units.id[sources.get(when)]}` : ""}`;

@@ -12,8 +12,8 @@ from attrs import frozen
 
 from naadsm_des.core import events as e
 from naadsm_des.population.states import INFECTED, State
-from naadsm_des.report.history import first_detections, outbreak_bounds, outlines
-from naadsm_des.report.palette import STATE_COLOURS, ZONE
+from naadsm_des.report.history import first_detections, outbreak_bounds, outlines, state_changes
+from naadsm_des.report.palette import SHOWN_COLOURS, ZONE
 from naadsm_des.report.totals import space_of
 from naadsm_des.report.words import capital, counted, spaced
 from naadsm_des.scenario.scenario import Outbreak
@@ -47,9 +47,9 @@ class Recording:
 def record(outbreak: Outbreak, title: str, strategy: str) -> Recording:
     words, cases, zones = Words(), outbreak.of(e.Infection), outbreak.scenario.zones[:-1]
     changes = _table(
-        [(change.day, change.unit, change.state, change.previous) for change in outbreak.of(e.StateChange)], 4
+        [(change.day, change.unit, change.state, change.previous) for change in state_changes(outbreak)], 4
     )
-    counts = np.zeros((outbreak.last_day, len(State)), int)
+    counts = np.zeros((outbreak.last_day, len(SHOWN_COLOURS)), int)
     counts[0, State.SUSCEPTIBLE] = len(outbreak.scenario.population)
     np.add.at(counts, (changes[0] - 1, changes[2]), 1)
     np.subtract.at(counts, (changes[0] - 1, changes[3]), 1)
@@ -62,10 +62,12 @@ def record(outbreak: Outbreak, title: str, strategy: str) -> Recording:
         "links": _table([(case.day, case.unit, case.source) for case in cases if case.source >= 0], 3),
         "detections": _table([(found.day, found.unit) for found in first_detections(outbreak)], 2),
         "notes": _table([(max(event.day, 1), event.unit, words[text]) for event, text in _notes(outbreak)], 3),
+        "stock": _table([(event.day, event.unit, event.size) for event in outbreak.of(e.Restocked)], 3),
         "entries": np.hstack([_table([], 3), *entries]),
     }
     facts = {
         "lastDay": outbreak.last_day,
+        "startDate": outbreak.scenario.start_date and outbreak.scenario.start_date.isoformat(),
         "counts": counts.cumsum(axis=0).tolist(),
         "bounds": [round(edge / _STEP_KM) for edge in outbreak_bounds(outbreak)],
         "words": list(words),
@@ -87,6 +89,10 @@ def _notes(outbreak: Outbreak) -> Iterator[tuple[e.Event, str]]:
         (outbreak.of(e.Quarantined), "quarantined ({})", ""),
         (outbreak.of(e.Vaccination), "vaccinated ({})", "immune from the start"),
         (outbreak.of(e.Destruction), "destroyed ({})", "destroyed from the start"),
+        (outbreak.of(e.QuarantineLifted), "quarantine lifted", ""),
+        (outbreak.of(e.FocusRemoved), "no longer a focus", ""),
+        (outbreak.of(e.Vacated), "emptied", ""),
+        ([event for event in outbreak.of(e.Restocked) if event.day > 1], "restocked", ""),
     ]
     for events, pattern, at_start in kinds:
         texts = {cause: pattern.format(spaced(cause)) for cause in {event.cause for event in events}}
@@ -99,7 +105,8 @@ def _summary(outbreak: Outbreak) -> str:
     found, extent = first_detections(outbreak), f"spread to {counted(spread, 'unit')}" if spread else "did not spread"
     detected = f"first detected on day {found[0].day}" if found else "never detected"
     ended = "cut off by the day limit" if outbreak.ending == "day_limit" else "ended"
-    return f"Run {outbreak.run}: {extent}, {detected}, {ended} on day {outbreak.last_day}."
+    changes = "".join(f" From day {change.day}: {change.cause}." for change in outbreak.of(e.PolicyChange)[:6])
+    return f"Run {outbreak.run}: {extent}, {detected}, {ended} on day {outbreak.last_day}.{changes}"
 
 
 def _areas(outbreak: Outbreak, zone: int) -> list[list[int]]:
@@ -111,11 +118,14 @@ def _areas(outbreak: Outbreak, zone: int) -> list[list[int]]:
     shapes: dict[tuple[float, ...], Any] = {}
     first_days: dict[tuple[float, ...], int] = {}
     last_days: dict[tuple[float, ...], int] = {}
-    previous, names = None, []
+    previous, names = None, list[tuple[float, ...]]()
     for day, outline in enumerate(outlines(outbreak, zone), 1):
-        if outline is not previous and outline.areas:
+        if not outline.areas:
+            names = []
+        elif outline is not previous:
             measures = np.column_stack([shapely.bounds(outline.areas), shapely.area(outline.areas)])
-            previous, names = outline, list(map(tuple, measures.round(6).tolist()))
+            shown = {name[:-1]: name for name in names}  # an outline that comes back after a gap is another
+            previous, names = outline, [shown.get(tuple(row), (*row, day)) for row in measures.round(6).tolist()]
             for name, area in zip(names, outline.areas, strict=True):
                 if name not in shapes:
                     shapes[name], first_days[name] = area, day
@@ -162,7 +172,7 @@ def bundle(results: "Results", recordings: Sequence[Recording]) -> dict[str, Any
         "zoneColour": ZONE,
         "states": [
             {"name": capital(spaced(state.label)), "key": state.label, "colour": colour, "infected": state in INFECTED}
-            for state, colour in STATE_COLOURS.items()
+            for state, colour in SHOWN_COLOURS.items()
         ],
     }
     runs = [

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 from attrs import frozen
 from matplotlib.figure import Figure
 
-from naadsm_des.report import bars, comparisons, curves, maps, sensitivities
-from naadsm_des.report.totals import names_in
+from naadsm_des.report import bars, comparisons, curves, maps, policies, sensitivities
+from naadsm_des.report.totals import names_in, policy_changes, settings_of
+from naadsm_des.results.statistics import draws_in
 
 if TYPE_CHECKING:
     from naadsm_des.results.comparison import ExperimentResults
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from naadsm_des.results.results import Results
 
 _MOST_MEASURES, _MOST_SLICES = 12, 4
+_FOLLOWS = "A bar to the right means that it is higher in the runs that drew a higher value."
 
 
 @frozen
@@ -43,6 +45,7 @@ def of_runs(results: "Results") -> dict[str, list[Picture]]:
     runs = results.runs
     several, window = len(runs) > 1, 7 if runs.last_day.median() >= 28 else 1
     medians = "Lines are medians. A run that has ended adds nothing more." * several
+    medians += " A change of policy is marked on its median day." * (several and bool(policy_changes(results)))
     counting = "Infections leave out the initial cases. Detections include them, and any false positives."
     colours = "Colours show the production type of the infected unit." * bool(runs.units_infected.any())
     queue = "Units still waiting each evening." + " Capacity is the median among runs still going." * several
@@ -68,6 +71,16 @@ def of_runs(results: "Results") -> dict[str, list[Picture]]:
             picture(bars.plot_infections, results, caption=colours),
             picture(bars.plot_detections, results),
         ],
+        "By region": [
+            picture(policies.plot_regions, results, column)
+            for column in ("units_infected", "restricted")
+            if settings_of(results).get("regions")
+        ],
+        "What the uncertain parameters drive": [
+            picture(policies.plot_drivers, results, name, caption=_FOLLOWS)
+            for name in ("units_infected", "total_cost")
+            if draws_in(runs) and runs[name].nunique() > 1
+        ],
         "Teams": [picture(curves.plot_queue, results, team, caption=queue) for (team,) in teams],
         "Control and its cost": [picture(plot, results) for column, plot in acts.items() if runs[column].any()],
         heading: [
@@ -81,6 +94,10 @@ def of_experiment(results: "ExperimentResults", outcomes: Sequence[str]) -> dict
     plots = (comparisons.plot_strategies, comparisons.plot_differences)
     pairs = [picture(plot, results, outcome) for outcome in outcomes for plot in plots]
     sections = {"Strategies side by side": [*pairs, picture(comparisons.plot_strategy_curves, results)]}
+    if draws_in(results.runs) and len(results.strategies) > 1:
+        sections["What the choice hangs on"] = [
+            picture(policies.plot_drivers, results, outcome, caption=_FOLLOWS) for outcome in outcomes
+        ]
     if len(axes := comparisons.grid_axes(results)) >= 2:
         slices = (
             [{axes[2]: value} for value in results.parameters[axes[2]].unique()[:_MOST_SLICES]] if axes[2:] else [{}]

@@ -9,15 +9,16 @@ import attrs
 from naadsm_des.core import events as e
 from naadsm_des.files.names import snake_case
 from naadsm_des.population.states import INFECTED, State
-from naadsm_des.report.history import one_run
+from naadsm_des.report.history import one_run, state_changes
 from naadsm_des.report.queues import departure
-from naadsm_des.report.words import capital, counted, listed, number, spaced
+from naadsm_des.report.words import capital, counted, day_name, listed, number, spaced
 from naadsm_des.scenario.scenario import Outbreak
 
 Line = tuple[int, str]  # a day and a sentence
 _ENDINGS = {
     "day_limit": "The run was cut off by the day limit",
     "first_detection": "The run stopped at the first detection",
+    "stop_when": "The run was stopped by its stop_when",
 }
 _BECAME = {
     State.SUSCEPTIBLE: "Susceptible again.",
@@ -39,12 +40,18 @@ def explain(outbreak: Outbreak, unit: object) -> str:
         for (day, text), times in Counter(sorted(story.lines(), key=lambda line: line[0])).items()
     ]
     kind, animals = population.types[population.type[position]], f"{population.size[position]:,}"
+    regions = outbreak.scenario.regions
+    place = f", {regions.names[regions.of_unit[position]]}" if regions else ""
+
+    def dated(day: int) -> str:
+        return capital(day_name(day, outbreak.scenario.start_date))
+
     ending = _ENDINGS.get(outbreak.ending, "The run ended")
     return "\n".join(
         [
-            f"Unit {unit} ({kind}, {animals} animal{'s' * (animals != '1')}) in run {outbreak.run}",
-            *([f"Day {max(day, 1)}: {text}" for day, text in lines] or ["Nothing happened to it."]),
-            f"Day {outbreak.last_day}: {ending}, with the unit {story.state_name(outbreak.last_day)}.",
+            f"Unit {unit} ({kind}, {animals} animal{'s' * (animals != '1')}{place}) in run {outbreak.run}",
+            *([f"{dated(max(day, 1))}: {text}" for day, text in lines] or ["Nothing happened to it."]),
+            f"{dated(outbreak.last_day)}: {ending}, with the unit {story.state_name(outbreak.last_day)}.",
         ]
     )
 
@@ -53,7 +60,7 @@ class _Story:
     def __init__(self, outbreak: Outbreak, unit: int) -> None:
         self.outbreak, self.unit = outbreak, unit
         self.lag = int(outbreak.scenario.same_day.infections_dated == "next_day")
-        self.changes: list[e.StateChange] = self.own(e.StateChange)
+        self.changes: list[e.StateChange] = [change for change in state_changes(outbreak) if change.unit == unit]
         self.traces = {trace.cause: _traced(trace) for trace in self.own(e.Trace)}
 
     def own(self, kind: type) -> list[Any]:
@@ -104,14 +111,29 @@ class _Story:
 
     def overnight(self) -> Iterator[Line]:
         start = self.outbreak.scenario.population.starts.get(self.unit)
+        restocked = {event.day: event for event in self.own(e.Restocked)}
+        for change in self.outbreak.of(e.PolicyChange):
+            yield change.day, f"The policy changed: {change.cause}."
+        for day, event in restocked.items():
+            yield day, f"{'Restocked' if day > 1 else 'Stocked'} with {counted(event.size, 'animal')}."
+        for event in self.own(e.Vacated):
+            yield event.day, "Its animals have left, and it stands empty." if event.day > 1 else "Empty from the start."
+        yield from ((event.day, f"Quarantine lifted{self.reason(event)}.") for event in self.own(e.QuarantineLifted))
+        yield from ((event.day, f"No longer a focus{self.reason(event)}.") for event in self.own(e.FocusRemoved))
         for change in self.changes:
+            if change.day in restocked and change.state == State.SUSCEPTIBLE:
+                continue
             if change.day == 1 and start and change.state == start.state and change.state not in INFECTED:
                 yield 1, f"{capital(self.state_name(1))} from the start."
             elif change.state in _BECAME:
                 yield change.day, _BECAME[change.state]
         for entry in self.outbreak.of(e.ZoneChange):
             if self.unit in entry.units:
-                yield entry.day, f"Now in the zone {self.outbreak.scenario.zones[entry.zone]}."
+                zones = self.outbreak.scenario.zones
+                yield (
+                    entry.day,
+                    f"Now in the zone {zones[entry.zone]}." if zones[entry.zone + 1 :] else "Now outside all zones.",
+                )
 
     def exposures(self) -> Iterator[Line]:
         for exposure in self.own(e.Exposure):
@@ -197,6 +219,10 @@ class _Story:
             "infection_or_destruction": f"it was both exposed and destroyed; {destruction}, so it "
             f"{'counts' if conflict.winner == 'infection' else 'does not count'} as infected.",
             "infection_or_vaccination": f"infection and immunity were due together; lots were drawn, and {winner} won.",
+            "quarantine_or_lifting": "its quarantine was both ordered and lifted; the order stands.",
+            "focus_or_removal": "it was both made a focus and removed as one; the focus stands.",
+            "destruction_or_emptying": "it was destroyed on the day its animals were to leave.",
+            "destruction_or_restocking": "it was destroyed on the day it was to be restocked, so it was not.",
             "infection_or_pending_immunity": "exposed before its vaccine took effect, it becomes infected.",
         }.get(conflict.cause, f"{spaced(conflict.cause)} was decided for {winner}.")
 

@@ -10,12 +10,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from naadsm_des.core.events import INITIAL, Infection, StateChange, Vaccination
+from naadsm_des.core.events import INITIAL, Infection, Vaccination
 from naadsm_des.errors import InputError
-from naadsm_des.population.states import State
 from naadsm_des.report.drawing import WIDTH, days_on, dot, key, label, nothing_to_show, panel, rows_on
-from naadsm_des.report.history import first_detections, one_run
-from naadsm_des.report.palette import INK, STATE_COLOURS, category
+from naadsm_des.report.history import first_detections, one_run, state_changes
+from naadsm_des.report.palette import INK, SHOWN_COLOURS, category
 from naadsm_des.report.words import capital, spaced
 from naadsm_des.scenario.scenario import Outbreak
 
@@ -43,16 +42,26 @@ def plot_states(outbreak: Outbreak, units: Iterable[object] | None = None, *, ax
     if not rows:
         return nothing_to_show(ax, title, "No unit was infected." if units is None else "No unit was chosen.")
     states = np.zeros((len(rows), outbreak.last_day), np.int8)
-    for change in outbreak.of(StateChange):
+    for change in state_changes(outbreak):
         if change.unit in rows:
             states[rows[change.unit], change.day - 1 :] = change.state
     with panel(ax, title, "", (1.3 * WIDTH, 1.5 + min(0.24, 6.5 / len(rows) + 0.02) * len(rows))) as ax:
-        colours, days = ListedColormap(list(STATE_COLOURS.values())), np.arange(outbreak.last_day + 1) + 0.5
+        colours, days = ListedColormap(list(SHOWN_COLOURS.values())), np.arange(outbreak.last_day + 1) + 0.5
         edges: dict[str, Any] = {"edgecolors": "white", "linewidth": 0.4} if outbreak.last_day <= 70 else {}
-        ax.pcolormesh(days, np.arange(len(rows) + 1) - 0.5, states, cmap=colours, vmin=-0.5, vmax=7.5, **edges)
+        ax.pcolormesh(
+            days,
+            np.arange(len(rows) + 1) - 0.5,
+            states,
+            cmap=colours,
+            vmin=-0.5,
+            vmax=len(SHOWN_COLOURS) - 0.5,
+            **edges,
+        )
         ax.hlines(np.arange(len(rows)) + 0.5, days[0], days[-1], color="white", linewidth=2)
         entries: list[tuple[str, Any]] = [
-            (capital(spaced(state.label)), Patch(color=STATE_COLOURS[state])) for state in State if state in states
+            (capital(spaced(state.label)), Patch(color=colour))
+            for state, colour in SHOWN_COLOURS.items()
+            if state in states
         ]
         acts = {"Detected": ("o", first_detections(outbreak)), "Vaccinated": ("^", outbreak.of(Vaccination))}
         for name, (marker, events) in acts.items():
@@ -60,7 +69,7 @@ def plot_states(outbreak: Outbreak, units: Iterable[object] | None = None, *, ax
                 ax.plot(*np.transpose(points), marker, markersize=5, color="white", mec=INK, mew=0.8)
                 entries.append((name, dot("white", marker, 5, INK)))
         rows_on(ax, [label(population.id[unit], 18) for unit in rows])
-        days_on(ax, days[0], days[-1])
+        days_on(ax, days[0], days[-1], outbreak.scenario.start_date)
         key(ax, entries, room=78)
     return ax
 
@@ -93,7 +102,7 @@ def plot_tree(outbreak: Outbreak, *, ax: Axes | None = None) -> Axes:
         if named:
             rows_on(ax, [label(outbreak.scenario.population.id[unit], 18) for unit in in_order])
         ax.set_ylim(1.02 * len(cases) - 0.4, -0.6 - 0.02 * len(cases))
-        days_on(ax, 0, days.max() * 1.03 + 0.5)
+        days_on(ax, 0, days.max() * 1.03 + 0.5, outbreak.scenario.start_date)
         names = {INITIAL: "Initial case"} | {route: label(capital(spaced(route)), 24) for route in spread}
         key(ax, [(name, dot(colours[route])) for route, name in names.items() if route in routes], room=62)
     return ax

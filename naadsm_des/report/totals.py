@@ -1,6 +1,7 @@
 """Figures' numbers, gathered from the tables a batch of runs at a time so that memory stays bounded."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -42,8 +43,34 @@ def population_of(results: Runs) -> Population:
 
 def space_of(results: Runs) -> Space:
     """Without rebuilding the scenario, which may need plug-ins."""
-    settings = results.scenario.settings if isinstance(results, Outbreak) else results.settings
-    return population_of(results).space(str(settings.get("projection") or "albers").lower())
+    return population_of(results).space(str(settings_of(results).get("projection") or "albers").lower())
+
+
+def settings_of(results: Runs) -> dict[str, Any]:
+    return results.scenario.settings if isinstance(results, Outbreak) else _of_one_scenario(results).settings
+
+
+def start_date_of(results: Runs) -> date | None:
+    given = settings_of(results).get("start_date")
+    return date.fromisoformat(str(given)[:10]) if given else None
+
+
+def eventful_days(results: Runs) -> int:
+    """How many days a curve of the outbreak shows: all, unless runs go on for long after the disease."""
+    runs = runs_of(results)
+    last, last_disease = int(runs.last_day.max()), int(runs.last_disease_day.max())
+    return last if last < last_disease + 60 else last_disease + 30
+
+
+def policy_changes(results: Runs) -> dict[str, pd.Series]:
+    """By name, the earliest first: the first day in force, in each run in which it was made."""
+    if not settings_of(results).get("policy_changes"):
+        return {}
+    parts = batches(results, "counts", ["day", "event", "cause"])
+    made = pd.concat(rows[rows.event == "policy_change"] for rows in parts)
+    return dict(
+        sorted(((str(name), rows.day) for name, rows in made.groupby("cause")), key=lambda one: one[1].median())
+    )
 
 
 def outcome_values(runs: pd.DataFrame, outcome: str) -> pd.Series:
@@ -150,6 +177,14 @@ def _filled_in(run: np.ndarray, day: np.ndarray, values: np.ndarray, days: int, 
         grid = grid.cumsum(axis=1)
         grid[:, window:] -= grid[:, :-window].copy()
         yield _frequencies(np.tile(np.arange(1, days + 1), len(grid)), grid.ravel())
+
+
+def daily_capacity(results: Runs, team: str) -> pd.DataFrame:
+    """The median among the runs that have the team on each day. A change of policy may bring it in, or not."""
+    parts = (rows[rows.team == team] for rows in batches(results, "teams", ["day", "team", "capacity"]))
+    frequencies = _summed(_frequencies(rows.day.to_numpy(), rows.capacity.to_numpy()) for rows in parts)
+    days = pd.RangeIndex(1, int(runs_of(results).last_day.max()) + 1)
+    return _percentiles(frequencies.sort_index())[[50]].reindex(days)
 
 
 def _frequencies(day: np.ndarray, values: np.ndarray) -> pd.Series:

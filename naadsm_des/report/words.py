@@ -3,11 +3,17 @@
 import math
 import re
 from collections.abc import Iterable
+from datetime import date
 
+from naadsm_des.parameters.calendar import date_of
+
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _OUTCOMES = {
     "last_day": "Length in days",
     "last_disease_day": "Last day with disease",
     "first_detection_day": "Day of first detection",
+    "last_restriction_day": "Last day of restrictions",
+    "unit_days_restricted": "Unit-days under restrictions",
     "units_died": "Units that died",
     "animals_died": "Animals that died",
 }
@@ -24,9 +30,21 @@ def capital(text: str) -> str:
 
 def outcome_name(outcome: str) -> str:
     total, dot, part = outcome.partition(".")
+    part = f"in {part.removeprefix('region.')}" if part.startswith("region.") else part
     if total == "measure":
         return f"{capital(spaced(part))}, in total"
     return (_OUTCOMES.get(total) or capital(spaced(total))) + f" ({spaced(part)})" * bool(dot)
+
+
+def short_date(when: date) -> str:
+    """In English whatever the locale, like the rest of the report."""
+    return f"{when.day} {_MONTHS[when.month - 1]}"
+
+
+def day_name(day: int, start_date: date | None) -> str:
+    if start_date is None:
+        return f"day {day}"
+    return f"day {day} ({short_date(when := date_of(day, start_date))} {when.year})"
 
 
 def setting_name(key: str) -> str:

@@ -35,7 +35,7 @@ def totals_by_cause(read: Reader, runs: range, by_region: bool = False) -> dict[
             for outcome in BY_REGION:
                 combine = np.maximum if outcome.startswith("last") else np.add
                 combine.at(totals[f"{outcome}.region.{region}"], own.run.to_numpy() - runs[0], own[outcome].to_numpy())
-    return dict(sorted(totals.items()))
+    return {name: totals[name] for name in sorted(totals, key=lambda name: (".region." in name, name))}
 
 
 def _shares(read: Reader) -> Iterator[tuple[str, pa.ChunkedArray, pa.ChunkedArray, pa.ChunkedArray]]:

@@ -25,7 +25,11 @@ def overview(scenario: Scenario) -> list[str]:
         sentences.append(f"Initial states in the population: {', '.join(starts)}.")
     if zones := [f"{name} ({km:g} km)" for name, km in zip(scenario.zones, scenario.zone_radii_km, strict=False)]:
         sentences.append(f"Zones, the strictest first: {', '.join(zones)}.")
+    if regions := scenario.regions:
+        sizes = [f"{name} ({count:,})" for name, count in zip(regions.names, np.bincount(regions.of_unit), strict=True)]
+        sentences.append(f"Regions, with their units: {', '.join(sizes[:20])}{', ...' * (len(sizes) > 20)}.")
     ends = [_STOPS[stop] for stop in sorted(scenario.stop)]
+    ends += [f"({in_words(scenario.settings['stop_when'])})"] if scenario.policy.stop_when else []
     ends += [] if "disease_end" in scenario.stop else ["disease and control work have both ended"]
     sentences.append(f"A run goes on until {' or '.join(ends)}, or day {scenario.days:,} at the latest.")
     if scenario.min_days:
@@ -47,7 +51,27 @@ def mechanisms(scenario: Scenario) -> list[tuple[str, str, list[tuple[str, str]]
             } | settings
         summary = (kind.__doc__ or "").strip().partition("\n")[0]
         described.append((name, summary, [(key, in_words(value)) for key, value in settings.items()]))
+    return described + _policy(scenario)
+
+
+def _policy(scenario: Scenario) -> list[tuple[str, str, list[tuple[str, str]]]]:
+    settings, described = scenario.settings, []
+    for region, block in (settings.get("in_region") or {}).items():
+        if isinstance(block, dict):
+            described.append((f"in_region.{region}", "What differs in this region.", _pairs(block)))
+    given = settings.get("policy_changes") or []
+    for number, change in enumerate(given if isinstance(given, list) else [given]):
+        summary = f"“{scenario.policy.changes[number].name}”, made when {in_words(change['when'])}."
+        described.append((f"policy_changes.{number}", summary, _pairs(change["set"] or {})))
+    if draws := settings.get("uncertain"):
+        block = draws if isinstance(draws, dict) else {"file": draws}
+        drawn = {key: value for key, value in block.items() if value is not False}
+        described.append(("uncertain", "Drawn afresh for each run, in place of the values above.", _pairs(drawn)))
     return described
+
+
+def _pairs(block: dict[str, Any]) -> list[tuple[str, str]]:
+    return [(key.removeprefix("processes."), in_words(value)) for key, value in block.items()]
 
 
 def _is_plain(value: Any) -> bool:

@@ -39,14 +39,24 @@ class Outline:
 
 
 def daily_outlines(
-    x: np.ndarray, y: np.ndarray, radius_km: float, foci_by_day: dict[int, list[int]], last_day: int
+    x: np.ndarray,
+    y: np.ndarray,
+    radius_km: float,
+    foci_by_day: dict[int, list[int]],
+    last_day: int,
+    removed_by_day: dict[int, list[int]] | None = None,
 ) -> Iterator[Outline]:
-    """A zone's outline on each day from day 1. A focus ordered on one day shows on the next."""
+    """A zone's outline on each day from day 1. A focus shows from the day after its order until its removal."""
     import shapely
 
-    outline = Outline([])
+    outline, standing = Outline([]), set[int]()
     for day in range(1, last_day + 1):
-        if foci := foci_by_day.get(day - 1):
+        standing.update(foci := foci_by_day.get(day - 1, []))
+        if removed_by_day and day in removed_by_day:
+            standing.difference_update(removed_by_day[day])
+            areas, _ = merged(polygons(x[sorted(standing)], y[sorted(standing)], radius_km))
+            outline = Outline(areas, outline.areas_ever_started, outline.holes_filled)
+        elif foci:
             old, new = np.array(outline.areas, object), polygons(x[foci], y[foci], radius_km)
             tree = shapely.STRtree([*old, *new])
             later, earlier = tree.query(new, "intersects")

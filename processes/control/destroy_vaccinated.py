@@ -1,3 +1,6 @@
+from collections import defaultdict
+from itertools import takewhile
+
 from attrs import frozen
 
 from naadsm_des import ByType, Phase, Process, Restocked, Sim, Steps, Vaccination, param
@@ -12,26 +15,31 @@ class DestroyVaccinated(Process):
     after_days: ByType[int | None] = param(minimum=1, doc="Days from its first dose until then; null for never.")
 
     def run(self, sim: Sim) -> Steps:
-        vaccinated: dict[int, int] = sim.memory("vaccinated")  # the units still to be marked, and their days
-        for dose in sim.since(Vaccination, 1):  # if a change of policy has only now brought this in
-            vaccinated.setdefault(dose.unit, dose.day)
-        for restocking in sim.since(Restocked, 1):
-            if vaccinated.get(restocking.unit, sim.day) < restocking.day:
-                del vaccinated[restocking.unit]
+        vaccinated: dict[int, dict[int, int]] = sim.memory("vaccinated", lambda: self.vaccinated_so_far(sim))
         while True:
             for unit in sim.today(Restocked, "unit"):
-                vaccinated.pop(unit, None)
-            if due := [unit for unit, day in vaccinated.items() if self.is_due(sim, unit, day)]:
-                sim.request_destruction([unit for unit in due if sim.units.alive(unit)], "vaccinated")
-                for unit in due:
-                    del vaccinated[unit]
+                vaccinated[sim.units.type[unit]].pop(unit, None)
+            for type, days in self.after_days.items():
+                if days and vaccinated[type]:
+                    self.mark(sim, vaccinated[type], sim.day - days)
             yield sim.until(Phase.CLOSE)
             for unit in sim.today(Vaccination, "unit"):
-                vaccinated.setdefault(unit, sim.day)
-            if any(self.after_days[sim.units.type[unit]] and sim.covers(unit) for unit in vaccinated):
+                vaccinated[sim.units.type[unit]].setdefault(unit, sim.day)
+            if any(days and any(map(sim.covers, vaccinated[type])) for type, days in self.after_days.items()):
                 sim.keep_going()
             yield sim.days(1)
 
-    def is_due(self, sim: Sim, unit: int, vaccinated_on: int) -> bool:
-        days = self.after_days[sim.units.type[unit]]
-        return days is not None and sim.day >= vaccinated_on + days and sim.covers(unit)
+    def vaccinated_so_far(self, sim: Sim) -> dict[int, dict[int, int]]:
+        """By type, the units and their days, the earliest first. There are some if this is brought in during a run."""
+        vaccinated: dict[int, dict[int, int]] = defaultdict(dict)
+        restocked = {event.unit: event.day for event in sim.history(Restocked)}
+        for dose in sim.history(Vaccination):
+            if dose.day >= restocked.get(dose.unit, 1):
+                vaccinated[sim.units.type[dose.unit]].setdefault(dose.unit, dose.day)
+        return vaccinated
+
+    def mark(self, sim: Sim, vaccinated: dict[int, int], by_day: int) -> None:
+        due = [unit for unit in takewhile(lambda unit: vaccinated[unit] <= by_day, vaccinated) if sim.covers(unit)]
+        sim.request_destruction([unit for unit in due if sim.units.alive(unit)], "vaccinated")
+        for unit in due:
+            del vaccinated[unit]
