@@ -88,6 +88,20 @@ CONCLUSIONS = {
         assert final.difference.iloc[1] < final.difference.iloc[0]
         assert replayed == worst.units_infected
     """,
+    "8-when-to-switch": """
+        switching = table.drop("Never", level=1)
+        assert (switching.difference_high.drop("measure.trade_ban") < 0).all()
+        assert (switching.difference_low["measure.trade_ban"] > 0).all()
+        assert table["mean"]["units_destroyed"].idxmin() == "After 1"
+        assert 0.4 < (size == "Under 20").mean() < 0.6 and extra["After 1"]["Under 20"] > 0
+        assert table.wins["total_cost", "After 1"] + table.ties["total_cost", "After 1"] < 0.5
+        later = extra["After 20"]
+        assert later["Under 20"] == 0 < later["20 to 59"]
+        assert later["60 or more"] < 0.75 * extra["After 1"]["60 or more"]
+        clear = drivers[drivers.is_clear]
+        assert set(clear.parameter) == {"processes.indirect_contact.infection_probability"}
+        assert "After 1" in set(clear.strategy) and (clear.correlation < 0).all()
+    """,
 }
 
 

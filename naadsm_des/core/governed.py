@@ -109,6 +109,9 @@ class BranchSim(GovernedSim, RegionalSim):
         is_own = per and any(per in key for key in self.stage.own)
         return super().memory(f"{name} in {self._region}" if is_own else name, make)
 
+    def start(self, steps: Steps, background: bool = False) -> simpy.Process:
+        return super().start(steps, background or not self._area.regions)
+
     def _allowed(self, units: Any, *beside: Any) -> list[Any]:
         """The units that it may act on, and the values that go with them."""
         if self._area.prompted and self._area.regions:

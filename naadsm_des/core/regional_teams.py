@@ -44,6 +44,7 @@ class RegionalTeams:
         self.declared: dict[Area, Declared] = {}
         self.team_of: dict[Area, Team] = {}  # without areas that have no region yet
         self._own: dict[Area, Team] = {}
+        self._gave_up: set[Area] = set()  # those whose jobs do not keep the run going
         self._offers: list[_Offer] = []
         self._offered: dict[tuple[Area, int], int] = {}  # by day, to the shared team
 
@@ -78,6 +79,14 @@ class RegionalTeams:
                     other.add([moved := evolve(job, left_day=None, outcome="waiting")])
                     if job.turn:
                         job.turn._team, job.turn._job = other, moved
+
+    def set_keeps_run_going(self, area: Area, keeps: bool) -> None:
+        """A shared team does so for as long as any area that has jobs with it does."""
+        (self._gave_up.discard if keeps else self._gave_up.add)(area)
+        team = self.team_of.get(area, self.shared)
+        sharers = [other for other in self.team_of if self.team_of[other] is team]
+        hoping = [other for other in sharers if other not in self._gave_up]
+        team.keeps_run_going = len(hoping) == len(sharers) or any(any(map(other.holds, team.jobs)) for other in hoping)
 
     def is_alone(self, area: Area) -> bool:
         team = self.team_of.get(area)
@@ -156,9 +165,13 @@ class TeamInArea:
         return getattr(self._team, name)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if self._area is None or self._area.regions:
-            for team in self._teams.all() if self._area is None else [self._team]:
+        if self._area is None:
+            for team in self._teams.all():
                 setattr(team, name, value)
+        elif self._area.regions and name == "keeps_run_going":
+            self._teams.set_keeps_run_going(self._area, value)
+        elif self._area.regions:
+            setattr(self._team, name, value)
 
     def __len__(self) -> int:
         return len(self.waiting())

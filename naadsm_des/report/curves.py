@@ -118,7 +118,7 @@ def _finish(ax: Axes, results: Runs, entries: dict[str, Any], shown: Sequence[pd
 
 def _mark_changes(ax: Axes, results: Runs) -> dict[str, Any]:
     """A line for each change of policy, on its median day among the runs that made it. Returns entries for the key."""
-    lines = {}
+    lines: dict[str, Any] = {}
     for count, (name, days) in enumerate(policy_changes(results).items()):
         line = ax.axvline(days.median(), color=ZONE, linewidth=1.1, linestyle=_DASHES[min(count, 3)], zorder=1)
         lines.setdefault(label(capital(name), 36) if count < 3 else "Later changes", line)

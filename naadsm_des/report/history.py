@@ -29,7 +29,7 @@ def checked_day(outbreak: Outbreak, day: Any) -> int:
     last_day = one_run(outbreak).last_day
     if dated.is_date(day):
         day = dated.day(day, outbreak.scenario.start_date, Slot(("day",)))
-    if day is not None and not (isinstance(day, Integral) and 1 <= day <= last_day):
+    if day is not None and not (isinstance(day, Integral) and 1 <= int(day) <= last_day):
         raise InputError(f"run {outbreak.run} has no day {day}: choose a whole day from 1 to {last_day}")
     return last_day if day is None else int(day)
 

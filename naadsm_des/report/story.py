@@ -112,8 +112,7 @@ class _Story:
     def overnight(self) -> Iterator[Line]:
         start = self.outbreak.scenario.population.starts.get(self.unit)
         restocked = {event.day: event for event in self.own(e.Restocked)}
-        for change in self.outbreak.of(e.PolicyChange):
-            yield change.day, f"The policy changed: {change.cause}."
+        yield from ((made.day, f"The policy changed: {made.cause}.") for made in self.outbreak.of(e.PolicyChange))
         for day, event in restocked.items():
             yield day, f"{'Restocked' if day > 1 else 'Stocked'} with {counted(event.size, 'animal')}."
         for event in self.own(e.Vacated):
