@@ -243,3 +243,5 @@ class Conflict(Event):
 
 
 _NAMES_IN_TABLES = {"Queued", "LeftQueue", *(kind.__name__ for kind in Event.__subclasses__() if kind.in_tables)}
+# A plug-in's event may have had one of these names first.
+_NAMES_IN_TABLES -= {kind.__name__ for kind in (FocusRemoved, PolicyChange, QuarantineLifted, Restocked, Vacated)}

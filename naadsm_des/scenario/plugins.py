@@ -22,6 +22,20 @@ from naadsm_des.parameters.declaring import Rule
 ENTRY_POINT_GROUP = "naadsm_des.processes"
 Extension = type[Process] | Rule
 Catalogue = dict[tuple[type, str], Any]  # by kind (Process, or a kind of rule) and name
+# A plug-in may have had any other name before a built-in took it, so those built-ins give way.
+_FIRST_NAMES = (
+    "active_surveillance airborne_spread carcass_disposal clinical_detection costs destroy_detected destroy_traced "
+    "destruction_programme diagnostic_tests direct_contact disease exponential_airborne_spread forward_tracing "
+    "indirect_contact initial_cases linear_airborne_spread local_area_spread prophylactic_vaccination quarantine "
+    "recorded_movements ring_destruction ring_vaccination standstill trace_exams tracing vaccination_programme vaccine "
+    "zone_foci days_waiting inside_out largest_first numbered outside_in production_type reason rings_in_turn "
+    "smallest_first strictest_zone_first days_since_first_detection destruction_wait detected_groups detections "
+    "detections_within few_detections rising_detections"
+)
+
+
+def _gives_way(extension: Extension) -> bool:
+    return extension.__module__.startswith("naadsm_des.processes.") and _key(extension)[1] not in _FIRST_NAMES.split()
 
 
 def _key(extension: Extension) -> tuple[type, str]:
@@ -112,11 +126,11 @@ def _add(catalogue: Catalogue, extension: Extension, may_redefine: bool = False)
     key = _key(extension)
     other = catalogue.get(key, extension)
     replaces, is_replaced = (getattr(one, "replaces", None) for one in (extension, other))
-    if is_replaced and not replaces:
+    if (is_replaced and not replaces) or (_gives_way(extension) and not _gives_way(other) and not may_redefine):
         return
     # As when a notebook cell is run again, or a file is given again.
     redefined = may_redefine and (_origin(other), _file(other)) == (_origin(extension), _file(extension))
-    if other is not extension and not redefined and not (replaces and not is_replaced):
+    if other is not extension and not (redefined or _gives_way(other)) and not (replaces and not is_replaced):
         remedy = f", or set `replaces = '{key[1]}'` in the class that stands in for the other" * (key[0] is Process)
         raise InputError(f"two are named '{key[1]}': {_origin(other)} and {_origin(extension)}. Rename one{remedy}.")
     catalogue[key] = extension
@@ -167,7 +181,9 @@ def with_interactive(catalogue: Catalogue) -> Catalogue:
     """Add what the script or notebook defines, or has redefined. It displaces nothing else unasked."""
     defined = defined_interactively()
     before = defined | catalogue
-    return catalogue | {key: new for key, new in defined.items() if _origin(before[key]) == _origin(new)}
+    return catalogue | {
+        key: new for key, new in defined.items() if _origin(before[key]) == _origin(new) or _gives_way(before[key])
+    }
 
 
 def inherited_parameters(kind: type[Process]) -> set[str]:

@@ -205,6 +205,8 @@ class Planner:
         return Stage(process, key, own)
 
     def _check_step(self, name: str, old: Any, new: Any, place: Keys) -> None:
+        if old is not None and new is None and old.mentions("change_course"):
+            Slot((*place, "processes", name)).fail("it cannot be removed during a run: its infections would never end")
         if old is None or new is None:
             return
         in_setup, in_run = (missed_by(old, new, method) for method in ("setup", "run"))

@@ -58,9 +58,9 @@ class EventRows:
         names, blocks = zip(*self._blocks(), strict=True)
         self.events, lengths = list(dict.fromkeys(names)), [block.shape[1] for block in blocks]
         self.event = np.repeat([self.events.index(name) for name in names], lengths)
-        self._slices = {
-            name: slice(end - length, end) for name, length, end in zip(names, lengths, np.cumsum(lengths), strict=True)
-        }
+        self._slices: dict[str, slice] = {}
+        for name, length, end in zip(names, lengths, np.cumsum(lengths), strict=True):
+            self._slices.setdefault(name, slice(end - length, end))  # a plug-in's kind may share a built-in's name
         self.run, self.day, self.unit, self.source, self.cause, self.detail = np.concatenate(blocks, axis=1)
         has_unit, moves = self.unit >= 0, self._slices["zone_change"]
         self.type = np.where(has_unit, batch.population.type[self.unit], -1)

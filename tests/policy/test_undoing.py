@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from attrs import define
 from policy_helpers import LASTING, letters, scenario, unit, when
 
 import naadsm_des as nd
@@ -188,3 +189,17 @@ def test_trade_is_lost_until_a_wait_after_the_last_case_or_vaccination(steps, da
     waits = {"after_case_days": 5, "after_vaccination_days": 20, "after_culling_vaccinated_days": 3}
     made = scenario([unit(), unit()], {"trade_losses": {"cost_per_day": 10, **waits}}, *steps, days=99, min_days=3)
     assert made.simulate().table("runs").total_cost[0] == 10 * days
+
+
+def test_a_plug_in_keeps_a_name_that_a_built_in_took_later():
+    @define
+    class Restocked(nd.Event):
+        pass
+
+    class Restocking(nd.Process):
+        def run(self, sim):
+            sim.publish(Restocked(0))
+            yield sim.days(1)
+
+    events = scenario([unit()], {"restocking": {}}, plugins=[Restocking]).simulate().table("events")
+    assert events.event.tolist() == ["restocked"]

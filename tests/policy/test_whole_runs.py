@@ -31,6 +31,7 @@ def in_thirds(example):
     return units.assign(third=np.array(list("ABC"))[np.arange(len(units)) % 3])
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("seed", [1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (2, 3, 4))])
 @pytest.mark.parametrize(
     ("example", "herds"), [("foot-and-mouth", "foot-and-mouth"), ("avian-influenza-wild-birds", "avian-influenza")]
@@ -57,6 +58,8 @@ def test_the_books_balance(example, herds, seed):
         away, back, off, on = sorted(random.choice(np.arange(15, 68), 4, replace=False).tolist())
         regional, common = f"in_region.{random.choice(list('AB'))}.processes.{name}", f"processes.{name}"
         steps = [(away, regional, False), (back, regional, True), (off, common, False), (on, common, True)]
+        if name == "within_herd":
+            steps = [(away, f"{regional}.case_fatality", 0.5), (on, f"{common}.case_fatality", 0.6)]
         if hasattr(base.processes[name], "capacity_per_day"):
             steps.append((back + 1, f"in_region.C.processes.{name}.capacity_per_day", 3))
         changes += [{"when": {"day": day}, "set": {key: value}} for day, key, value in steps]
