@@ -69,6 +69,8 @@ class StockedPeriods(Process, TableOptions):
         for unit in () if "initial_cases" in scenario.processes else population.starts:
             if unit in timetable.periods and not timetable.on(1, unit):
                 raise InputError(f"unit {population.id[unit]} has an initial state, but is empty on day 1")
+        if not timetable.periods:
+            yield "it has no effect, as its table has no rows"
         if (last := max(timetable.turning, default=math.inf) - 1) < scenario.days:
             yield f"all its units are empty after day {last:,.0f}, though a run may go on to day {scenario.days:,}"
 

@@ -231,6 +231,13 @@ def _population(files: Files, changes: Mapping[str, Any], given: Any) -> Populat
     return load_population(given, **asdict(named, filter=lambda field, _: field.name != "file"))
 
 
+def _in_parts(keys: Keys) -> Keys:
+    """Regions and changes hold dotted keys."""
+    if keys[:1] not in (("in_region",), ("policy_changes",)):
+        return keys
+    return (*keys[:2], *(part for key in keys[2:] for part in (key.split(".") if isinstance(key, str) else [key])))
+
+
 def _place(first: Path, files: Files, changes: Mapping[str, Any], keys: Keys) -> str:
     """The change, or else the file and line, that holds the most of a path of keys."""
 
@@ -244,7 +251,8 @@ def _place(first: Path, files: Files, changes: Mapping[str, Any], keys: Keys) ->
         parts = split_key(str(key))
         to_blame = shared(parts) == len(parts) or (is_one_value and shared(parts) == len(keys))
         places.append((len(keys) + 1 if to_blame else shared(parts) - 0.5, origin_of(changes)))
-    for path, _, lines in files:
+    for path, _, written in files:
+        lines = {**{_in_parts(keys): line for keys, line in written.items()}, **written}
         # A value that held for all may since have become the `default` among others.
         for wanted in (keys, tuple(key for key in keys if key != "default")):
             length = next((n for n in range(len(wanted), 0, -1) if wanted[:n] in lines), 0)

@@ -69,7 +69,9 @@ class VaccinationProgramme(Programme):
     stock_doses: int | None = param(
         None, minimum=0, doc="The vaccine in stock at the start, at one dose an animal; null for no limit."
     )
-    stock_deliveries: dict[Day, int] = param(None, minimum=0, doc="Further doses, by the day or date they can be used.")
+    stock_deliveries: dict[Day, int] | None = param(
+        None, minimum=0, doc="Further doses, by the day or date they can be used."
+    )
 
     def check(self, scenario: Scenario) -> Iterator[str]:
         if self.stock_deliveries and self.stock_doses is None:
@@ -155,7 +157,7 @@ class Campaign:
         return self.sim.memory("doses", Counter, per="stock")
 
     def doses_left(self) -> int:
-        delivered = sum(doses for day, doses in self.rules.stock_deliveries.items() if day <= self.sim.day)
+        delivered = sum(doses for day, doses in (self.rules.stock_deliveries or {}).items() if day <= self.sim.day)
         return (self.rules.stock_doses or 0) + delivered - self.doses()["used"]
 
     def lacks_doses(self, job: Job) -> bool:
@@ -169,7 +171,7 @@ class Campaign:
 
     def take_stock(self) -> None:
         """Units for which there will never be enough must not keep the run going."""
-        coming = sum(doses for day, doses in self.rules.stock_deliveries.items() if day > self.sim.day)
+        coming = sum(doses for day, doses in (self.rules.stock_deliveries or {}).items() if day > self.sim.day)
         waiting, most = self.sim.units.size[list(self.team.jobs)], self.doses_left() + coming
         if len(waiting) and waiting.min() > most and not self.team.is_at_work:
             self.team.keeps_run_going = False

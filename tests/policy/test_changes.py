@@ -185,3 +185,16 @@ def test_a_change_leaves_earlier_days_identical(outbreak):
     before, after = events(outbreak), events(outbreak.changed({"policy_changes": [other]}))
     assert before[before.day < 25].equals(after[after.day < 25]) and len(before[before.day < 25]) > 100
     assert not before.equals(after)
+
+
+def test_a_mistake_is_placed_at_the_line_of_its_dotted_key(tmp_path):
+    lines = [
+        "extends: ten-units",
+        "policy_changes:",
+        "  - when: {day: 4}",
+        "    set:",
+        "      processes.quarantine: false",
+    ]
+    (file := tmp_path / "wrong.yaml").write_text("\n".join([*lines, "      processes.disease.mortality: 7"]))
+    with pytest.raises(nd.InputError, match="line 6: policy_changes.0.set.processes.disease.mortality"):
+        nd.load(file)
