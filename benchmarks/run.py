@@ -115,6 +115,7 @@ def million() -> None:
             loaded, seconds = timed(nd.load_population, Path(folder, name))
             print(f"loading {name}: {seconds:.1f} s")
     scenario = nd.load("foot-and-mouth", loaded)
+    scenario.changed({"days": 12}).simulate(1)  # builds the indexes
     for days in (18, 21, 24):
         variant = scenario.changed({"days": days})
         _, set_up = timed(scenario.changed({"days": 1}).simulate, 1)
