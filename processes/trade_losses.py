@@ -1,6 +1,44 @@
 from attrs import frozen
 
-from naadsm_des import Destruction, Detection, Phase, Process, Series, Sim, Steps, Vaccination, param
+from naadsm_des import (
+    Destruction,
+    Detection,
+    Phase,
+    PolicyChange,
+    Process,
+    Restocked,
+    Series,
+    Sim,
+    Steps,
+    Vaccination,
+    param,
+)
+
+
+class Waits:
+    """The latest day of each thing that starts a wait, or 0."""
+
+    def __init__(self) -> None:
+        self.case = self.vaccination = self.culling = 0
+        self.detected: set[int] = set()
+        self.vaccinated: set[int] = set()  # and not destroyed since
+
+    def note(self, sim: Sim, first_day: int, last_day: int) -> None:
+        kinds = Restocked, Destruction, Detection, Vaccination  # in the order of a day
+        events = [event for kind in kinds for event in sim.since(kind, first_day) if event.day <= last_day]
+        for event in sorted(events, key=lambda event: event.day):
+            if isinstance(event, Detection):
+                self.case = event.day
+                self.detected.add(event.unit)
+            elif isinstance(event, Vaccination):
+                self.vaccination = event.day
+                self.vaccinated.add(event.unit)
+            elif isinstance(event, Restocked):
+                self.detected.discard(event.unit)
+            else:
+                self.case = event.day if event.unit in self.detected else self.case
+                self.culling = event.day if event.unit in self.vaccinated else self.culling
+                self.vaccinated.discard(event.unit)
 
 
 @frozen
@@ -18,30 +56,23 @@ class TradeLosses(Process):
     )
 
     def run(self, sim: Sim) -> Steps:
-        last: dict[str, int] = {}  # the latest day of each thing that starts a wait
-        vaccinated: set[int] = set()  # and not destroyed since
         while True:
-            is_banned = "case" in last and sim.day <= self.last_day(last, vaccinated)
+            if sim.day == sim.first_day or sim.today(PolicyChange):  # it may only now have come to cover a region
+                waits = Waits()
+                waits.note(sim, 1, sim.day - 1)
+            is_banned = sim.day <= self.last_day(waits)
             sim.record("trade_ban", is_banned)
             sim.charge(self.cost_per_day(sim.day) * is_banned, "trade")
             yield sim.until(Phase.CLOSE)
-            destroyed, doses = sim.today(Destruction, "unit"), sim.today(Vaccination, "unit")
-            if sim.today(Detection) or sim.units.detected[destroyed].any():
-                last["case"] = sim.day
-            if doses:
-                last["vaccination"] = sim.day
-                vaccinated.update(doses)
-            if vaccinated.intersection(destroyed):
-                last["culling"] = sim.day
-                vaccinated.difference_update(destroyed)
-            if "case" in last and sim.day < self.last_day(last, vaccinated):
+            waits.note(sim, sim.day, sim.day)
+            if sim.day < self.last_day(waits):
                 sim.keep_going()
             yield sim.days(1)
 
-    def last_day(self, last: dict[str, int], vaccinated: set[int]) -> int:
-        after_case = last["case"] + self.after_case_days
-        if "vaccination" not in last:
+    def last_day(self, waits: Waits) -> int:
+        after_case = waits.case and waits.case + self.after_case_days
+        if not (waits.case and waits.vaccination):
             return after_case
-        if not vaccinated and self.after_culling_vaccinated_days is not None:
-            return max(after_case, last["culling"] + self.after_culling_vaccinated_days)
-        return max(after_case, last["vaccination"] + self.after_vaccination_days)
+        if not waits.vaccinated and self.after_culling_vaccinated_days is not None:
+            return max(after_case, waits.culling + self.after_culling_vaccinated_days)
+        return max(after_case, waits.vaccination + self.after_vaccination_days)

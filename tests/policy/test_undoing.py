@@ -203,3 +203,9 @@ def test_a_plug_in_keeps_a_name_that_a_built_in_took_later():
 
     events = scenario([unit()], {"restocking": {}}, plugins=[Restocking]).simulate().table("events")
     assert events.event.tolist() == ["restocked"]
+
+
+def test_trade_losses_that_are_brought_in_later_count_from_the_earlier_case():
+    later = {"when": {"day": 5}, "set": {"processes.trade_losses": {"cost_per_day": 10, "after_case_days": 5}}}
+    made = scenario([unit()], {}, [2, "detect", 0], policy_changes=[later])
+    assert made.simulate().table("costs").day.tolist() == [5, 6, 7]
