@@ -90,7 +90,7 @@ CONCLUSIONS = {
     """,
     "8-when-to-switch": """
         switching = table.drop("Never", level=1)
-        assert (switching.difference_high.drop("measure.trade_ban") < 0).all()
+        assert (switching.difference_high.drop("measure.trade_ban", level=0) < 0).all()
         assert (switching.difference_low["measure.trade_ban"] > 0).all()
         assert table["mean"]["units_destroyed"].idxmin() == "After 1"
         assert 0.4 < (size == "Under 20").mean() < 0.6 and extra["After 1"]["Under 20"] > 0
