@@ -13,7 +13,7 @@ from naadsm_des.workbench.forms import label
 STEP_KM = 0.01  # as in the report: places are whole numbers of these
 STATES = [
     {"name": label(state.label), "key": state.label, "colour": colour, "infected": state in INFECTED}
-    for state, colour in palette.STATE_COLOURS.items()
+    for state, colour in palette.SHOWN_COLOURS.items()
 ]
 
 
