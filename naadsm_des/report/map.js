@@ -107,7 +107,7 @@ class UnitMap {
     this.drawLinks(pen, run, day, chosen);
     drawUnits(true, bold);
     const [days, detected] = run.detections;
-    const [stockDays, stocked] = run.stock, restocked = new Map();
+    const [stockDays, stocked] = run.stock ?? [[], []], restocked = new Map();
     for (let row = 0; stockDays[row] <= day; row++) restocked.set(stocked[row], stockDays[row]);
     this.marksDetected = bold > 2; // rings round smaller dots would hide their colours
     pen.lineWidth = 1.1;
