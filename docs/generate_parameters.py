@@ -23,6 +23,7 @@ from naadsm_des import (
 )
 from naadsm_des.parameters.distributions import DISTRIBUTIONS
 from naadsm_des.scenario.binding import limits_of
+from naadsm_des.scenario.history import DriftSettings, HistorySettings
 from naadsm_des.scenario.loading import PopulationSettings
 from naadsm_des.scenario.settings import ChangeSettings, SameDayRules, Settings, ZoneSettings
 
@@ -134,6 +135,8 @@ def sections() -> Iterator[str]:
         ("`zones.NAME`", ZoneSettings),
         ("`same_day`", SameDayRules),
         ("`policy_changes.N`", ChangeSettings),
+        ("`history`", HistorySettings),
+        ("`history.drift`", DriftSettings),
     ):
         yield f"### {heading}\n\n{parameter_table(kind)}"
 

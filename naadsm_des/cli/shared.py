@@ -43,6 +43,13 @@ def add_change_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--population", metavar="FILE", help="the units: CSV, TSV, xlsx, Parquet or NAADSM herd XML")
     parser.add_argument("--days", type=int, metavar="D", help="the last day that a run may reach")
     parser.add_argument(
+        "--history",
+        action="append",
+        metavar="FILE",
+        help="a table of an outbreak's cases or work so far; may be repeated",
+    )
+    parser.add_argument("--as-of", metavar="DAY", help="the history's last day or date (default: the last detection's)")
+    parser.add_argument(
         "--set",
         action="append",
         default=[],
@@ -79,6 +86,10 @@ def changes_from(options: argparse.Namespace) -> dict[str, Any]:
             raise InputError(f"--set {key}: this value is not valid YAML. {remedy}.") from None
     if options.days is not None:
         changes["days"] = options.days
+    if options.history:
+        changes["history.file"] = [str(Path(file).absolute()) for file in options.history]
+    if options.as_of is not None:
+        changes["history.as_of"] = options.as_of
     return changes
 
 

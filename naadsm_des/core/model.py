@@ -37,3 +37,4 @@ class Model:
     vacating: Collection[str]  # the processes that can leave units empty
     keys: Mapping[str, Any]  # by process, as for a stage
     kept: dict[Any, dict[Any, Any]]  # by key, what has been built with `sim.once`
+    as_of: int = 0  # the last day of its history

@@ -35,6 +35,7 @@ class Run:
         self.barriers: list[tuple[Callable[[Any, Any], Any], Random]] = []  # from `stop_contacts`, with their draws
         self.memories: dict[Any, Any] = {}
         self.kept = model.kept
+        self.past: Any = None  # what holds it to a history
         self.sim_in_region: Any = None  # a function of a process's name and a region
         self.unfinished = self.in_transit = self.lasts_until = self.disease_may_come_on = 0
 

@@ -96,6 +96,9 @@ class Sim(Actions):
         self.random = run.random(name)
         self.first_day = 1  # unless a change of policy brought the process in
         self._kept_as = run.model.keys.get(name, (name,))
+        self.as_of = run.model.as_of  # the last day of the scenario's history, or 0
+        if run.past:
+            run.past.govern(self)
 
     # Time
 

@@ -1,7 +1,7 @@
 """Making one run. `_days` is the order of a day."""
 
 import gc
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -20,11 +20,18 @@ from naadsm_des.population.states import INFECTED
 from naadsm_des.space import compiling
 
 
-def simulate(model: Model, seed: int = 0, number: int = 1, fixed_value: float | None = None) -> Record:
-    """With `fixed_value`, every random draw is that number."""
+def simulate(
+    model: Model,
+    seed: int = 0,
+    number: int = 1,
+    fixed_value: float | None = None,
+    past: Callable[[Run], Any] | None = None,
+) -> Record:
+    """With `fixed_value`, every random draw is that number. `past` makes what holds the run to a history."""
     compiling.load()
     with collector_paused():
         run = Run(model, seed, number, fixed_value)
+        run.past = past and past(run)
         days = run.clock.process(_days(run))
         with Watchdog(run.clock, run.asks, model.stall_seconds + len(run.units) / 2000) as watchdog:
             try:
@@ -77,6 +84,8 @@ def _set_up(run: Run, response: Response | None) -> None:
             sim, process = Sim(run, name), for_one_run(model.processes[name])
             set_up(run, process, sim)
             set_going(run, process, sim)
+    if run.past:
+        run.past.begin()
     run.resolution.request_initial_states()
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from naadsm_des.errors import suggestion
+from naadsm_des.errors import InputError, suggestion
 from naadsm_des.experiment.experiment_file import ExperimentFile
 from naadsm_des.experiment.job import Folder, Job, manifest_for, refuse_too_many
 from naadsm_des.experiment.running import as_scenario, stored_tables
@@ -18,6 +18,7 @@ from naadsm_des.experiment.variants import (
     axis,
     cell,
     changed,
+    from_today,
     process_tuned_by,
     short_names,
     switched_off,
@@ -55,6 +56,7 @@ class Experiment:
         self.name, self.description = name or self.scenario.name, description
         self.scenarios: dict[str, Scenario] = {}
         self._parameters: list[dict[str, Any]] = []
+        self._doubts: list[str] = []
         self._defaults: dict[str, Any] = {}  # what its file says about running it
         axes = {str(key): axis(str(key), values) for key, values in (grid or {}).items()}
         if not isinstance(strategies or {}, Mapping) or not (strategies or axes):
@@ -68,8 +70,11 @@ class Experiment:
         in_use = {process for each in variants.values() for process in each.processes}
         for variant, each in variants.items():
             removed = switched_off(changes) if isinstance(changes := named[variant], Mapping) else ()
-            self._add(variant, each, axes, lacking=(in_use | set(removed)) - set(each.processes))
-        self.baseline, self.warnings = self._baseline(baseline), [*self._warnings(), *self._overridden(variants)]
+            self._add(variant, each, changes, axes, lacking=(in_use | set(removed)) - set(each.processes))
+        self.baseline, self.warnings = (
+            self._baseline(baseline),
+            [*self._warnings(), *self._overridden(variants), *self._doubts],
+        )
         self.outcomes = check_before_running(outcomes, "outcomes") if outcomes else list(HEADLINES)
 
     @classmethod
@@ -198,7 +203,9 @@ class Experiment:
             slot.fail("expected changes, such as `processes.ring_destruction.radius_km: 3`")
         return changed(self.scenario, changes, slot)
 
-    def _add(self, variant: str, scenario: Scenario, axes: Mapping[str, list[Any]], lacking: set[str]) -> None:
+    def _add(
+        self, variant: str, scenario: Scenario, changes: Any, axes: Mapping[str, list[Any]], lacking: set[str]
+    ) -> None:
         """Sweeping a process's parameter must not bring it into a strategy that is defined by going without."""
         labels = short_names(axes)
         for values in itertools.product(*axes.values()):
@@ -209,6 +216,12 @@ class Experiment:
                 Slot(("grid",)).fail(f"'{name}' comes up twice. List each value once")
             point = {key: value for key, value in point.items() if process_tuned_by(key) not in lacking}
             self.scenarios[name] = changed(scenario, point, Slot(("grid",))) if point else scenario
+            if scenario.history:
+                base, own = (scenario, {}) if isinstance(changes, Scenario) else (self.scenario, changes or {})
+                try:
+                    self.scenarios[name] = from_today(base, scenario.history.as_of, own, point)
+                except InputError as error:
+                    self._doubts.append(f"'{name}' applies from day 1, as it cannot come in after the history: {error}")
             self._parameters.append({"strategy": name, "variant": variant or "base", **cells})
 
     def _baseline(self, wanted: str | None) -> str:

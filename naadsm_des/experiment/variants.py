@@ -31,6 +31,16 @@ def changed(scenario: Scenario, changes: Mapping[str, Any], slot: Slot) -> Scena
         raise SettingsError([((*slot.path, *path), text) for path, text in error.problems]) from None
 
 
+def from_today(scenario: Scenario, as_of: int, *changes: Mapping[str, Any]) -> Scenario:
+    """A variant whose changes to processes come into force after its history, since the past cannot be changed."""
+    pairs = [(str(key), value) for some in changes for key, value in some.items()]
+    later = {key: value for key, value in pairs if split_key(key)[0] in ("processes", "in_region")}
+    variant = scenario.changed({key: value for key, value in pairs if key not in later})
+    change = {"name": "strategy", "when": {"day": as_of + 1}, "set": later}
+    planned = variant.settings.get("policy_changes") or []
+    return variant.changed({"policy_changes": [*planned, change]}) if later else variant
+
+
 def switched_off(changes: Mapping[str, Any]) -> Iterator[str]:
     for key, value in changes.items():
         path = split_key(str(key))

@@ -13,7 +13,7 @@ from naadsm_des.scenario.tables import OPTIONS
 
 # No process can see these while it is bound, or while it builds something with `sim.once`.
 _UNSEEN: tuple[str, ...] = ("processes", "name", "description", "runs", "days", "min_days", "stop", "stall_seconds")
-_UNSEEN += ("stop_when", "in_region", "policy_changes", "uncertain")
+_UNSEEN += ("stop_when", "in_region", "policy_changes", "uncertain", "history")
 
 
 @attrs.frozen

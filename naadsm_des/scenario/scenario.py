@@ -12,9 +12,11 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from naadsm_des.core.history import History
 from naadsm_des.core.model import Model
 from naadsm_des.core.process import Process
 from naadsm_des.core.record import Record
+from naadsm_des.core.retracing import simulate_from
 from naadsm_des.core.simulation import simulate
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.files.names import snake_case
@@ -27,14 +29,15 @@ from naadsm_des.parameters.tables import TableOptions
 from naadsm_des.population.loading import load_population
 from naadsm_des.population.population import Population
 from naadsm_des.population.regions import Regions
+from naadsm_des.scenario import history, uncertain
 from naadsm_des.scenario import plugins as extensions
-from naadsm_des.scenario import uncertain
 from naadsm_des.scenario.binding import SettingsError, Slot, gather
 from naadsm_des.scenario.checking import checked
 from naadsm_des.scenario.policy import Planner, setting_key
 from naadsm_des.scenario.rebinding import Rebinder, binds_alike, is_frozen, unaffected
 from naadsm_des.scenario.settings import FORMAT_VERSION, Settings, bound_settings, split_key, with_changes
 from naadsm_des.scenario.tables import table_for
+from naadsm_des.scenario.unexplained import unexplained
 from naadsm_des.scenario.writing import save
 from naadsm_des.space.space import TOLERANCE_KM, Space
 
@@ -51,6 +54,7 @@ class Scenario:
     other keys are the remaining arguments. A scenario never changes: `changed` makes a variant.
     """
 
+    history: History | None = None
     _bound: dict[Any, Process]  # every setting that a process can have, by its key
 
     def __init__(
@@ -102,7 +106,8 @@ class Scenario:
     def _simulate_until(self, last_day: int, seed: int, run: int, fixed_value: float | None = None) -> "Outbreak":
         drawn = self.uncertain.draw(seed, run, fixed_value) if self.uncertain.keys else {}
         scenario = self._drawn(drawn) if drawn else self
-        record = simulate(scenario._model(last_day, drawn), seed, run, fixed_value)
+        make = partial(simulate_from, scenario.history) if scenario.history else simulate
+        record = make(scenario._model(last_day, drawn), seed, run, fixed_value)
         if drawn:
             scenario.kept.clear()  # no other run has these values
         return Outbreak(**attrs.asdict(record, recurse=False), scenario=scenario)
@@ -145,6 +150,7 @@ class Scenario:
             vacating=self._vacating,
             keys=self._keys,
             kept=self.kept,
+            as_of=self.history.as_of if self.history else 0,
         )
 
     def _copy(self) -> "Scenario":
@@ -225,11 +231,35 @@ class Scenario:
         )
         self.warnings: list[str] = [*self._notes, *self.population.warnings]
         self._bind_processes(own, binder, original if is_alike else None, is_draw)
+        is_new_record = self._bind_history(own, binder, original)
         self.uncertain = uncertain.Uncertain()
         if own.uncertain:
             self.uncertain = uncertain.checked(uncertain.read(own.uncertain, binder, self.warnings), self._drawn)
             idle = [key for key in self.uncertain.keys if not self._applies(key)]
             self.warnings += [f"uncertain: {key} has no effect without `{split_key(key)[1]}`" for key in idle]
+        if self.history:
+            known = self.history.known
+            if is_new_record:
+                known.doubts.extend(unexplained(known, partial(self._simulate_until, known.as_of + 1, 0)))
+            self.warnings += [f"history: {doubt}" for doubt in known.doubts]
+
+    def _bind_history(self, own: Settings, binder: Rebinder, original: "Scenario | None") -> bool:
+        """Returns whether its tables had to be read."""
+        if own.history is None or _is_off(own.history):
+            self.history = None
+            return False
+        known = None
+        if original and original.history and original.start_date == self.start_date:
+            known = (
+                original.history.known if history.is_same_record(original.settings["history"], own.history) else None
+            )
+        has_tests = any(
+            process.mentions("LabSample") and process.mentions("LabResult") for process in self._all_processes.values()
+        )
+        self.history = history.read(own.history, binder, has_tests, known)
+        if self.days <= self.history.as_of:
+            Slot(("days",)).fail(f"runs must go on beyond the history, which ends on day {self.history.as_of:,}")
+        return known is None
 
     def _bind_processes(self, own: Settings, binder: Rebinder, original: "Scenario | None", is_draw: bool) -> None:
         """As they start, and as they are in each region and after each change."""

@@ -18,7 +18,7 @@ from naadsm_des.scenario.scalars import switch
 from naadsm_des.scenario.slots import Keys, Slot, canonical_key, dotted, is_distribution
 
 FORMAT_VERSION = 1
-DRAWN_UNDER = ("processes", "zones", "in_region", "policy_changes")  # the keys that `uncertain` can reach
+DRAWN_UNDER = ("processes", "zones", "in_region", "policy_changes", "history")  # the keys that `uncertain` can reach
 MOST_DAYS, MOST_RUNS, MOST_RUN_DAYS = 36_500, 1_000_000, 4_000_000_000
 
 
@@ -84,6 +84,7 @@ class Settings:
     in_region: dict[str, Any] = param(None, doc="By region, dotted keys under `processes` with their values there.")
     policy_changes: tuple[ChangeSettings, ...] = param(None, doc="Changes to the processes during a run.")
     uncertain: Any = param(None, doc="Dotted keys with distributions, or a table's `file`, drawn from for each run.")
+    history: Any = param(None, doc="The record of an outbreak under way, from which runs go on.")
 
     def __attrs_post_init__(self) -> None:
         check_effort(self.runs, self.days)
@@ -109,6 +110,8 @@ def overlaid(old: Any, new: Any, path: Keys = ()) -> Any:
         old = {**old, "processes": _without(gone, old["processes"])} if gone else old
     if not path and (old.get("in_region") or old.get("uncertain")):
         old = _yielding_to(new, old)
+    if path == ("history",) and isinstance(old, str | list) and isinstance(new, Mapping):
+        old = {"file": old}
     if path == ("uncertain",) and isinstance(new, Mapping):
         return _with_draws(old if isinstance(old, Mapping) else {}, new)
     if isinstance(old, Mapping) and isinstance(new, Mapping):

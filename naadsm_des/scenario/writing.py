@@ -18,7 +18,7 @@ from naadsm_des.scenario.settings import FORMAT_VERSION, Settings
 from naadsm_des.scenario.slots import is_distribution
 
 _WIDTH = 110
-_AFTER_PROCESSES = ("in_region", "policy_changes", "stop_when", "uncertain")
+_AFTER_PROCESSES = ("in_region", "policy_changes", "stop_when", "uncertain", "history")
 _BARE = re.compile(r"[^\W\d]([\w ./()-]| -> )*(?<! )")
 
 

@@ -91,6 +91,10 @@ class EventRows:
         rows = self.of(event, detail)
         return rows[self.cause[rows] != self.words.get(e.INITIAL, -1)]
 
+    def ahead(self, rows: np.ndarray) -> np.ndarray:
+        """Those after the history, if there is one."""
+        return rows[self.day[rows] > as_of] if (as_of := self._batch.model.as_of) else rows
+
     def _blocks(self) -> Iterator[tuple[str, np.ndarray]]:
         batch, zones = self._batch, self.zones
         own = {kind for run in batch.runs for kind in run.log if kind not in _KINDS and kind.in_tables}  # type: ignore[attr-defined]

@@ -12,7 +12,7 @@ from naadsm_des.core.events import Cost, Measure, Restocked, StateChange, TeamDa
 from naadsm_des.core.record import Record
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.population.regions import Regions
-from naadsm_des.population.states import State
+from naadsm_des.population.states import INFECTED, State
 from naadsm_des.tables.batch import Batch, groups_of, totals_by
 from naadsm_des.tables.event_rows import EMPTY, EventRows, Words
 
@@ -26,6 +26,7 @@ _TALLIES = {  # what is counted in `runs` and `days`, by its event and detail
     "quarantined": ("quarantined", None),
 }
 _WORK = ("destruction", "vaccination")  # a unit that starts destroyed or immune has had none of these
+_ONLY_AHEAD = ("counts", "infections", "costs", "teams", "measures")  # without the days of a history
 
 
 def tabulate(runs: Sequence[Record], names: Iterable[str]) -> dict[str, pa.Table]:
@@ -36,6 +37,8 @@ def tabulate(runs: Sequence[Record], names: Iterable[str]) -> dict[str, pa.Table
             raise InputError(f"there is no table called '{name}'. {suggestion(name, TABLES)}")
         columns = _with_dates(TABLES[name](maker), runs[0].model.start_date)
         tables[name] = pa.table({**columns, "run": numbers[columns["run"]]})
+        if (as_of := runs[0].model.as_of) and name in _ONLY_AHEAD:
+            tables[name] = tables[name].filter(columns["day"] > as_of)
     return tables
 
 
@@ -94,14 +97,14 @@ class _Tables(Batch):
             columns[EMPTY] = self.running_totals((totals_by(cells(rows.of("vacated")), shape) - refilled)[None])[0]
             columns[State.DESTROYED.label] -= columns[EMPTY]
         for name, kind in _TALLIES.items():
-            chosen = rows.new(*kind)
+            chosen = rows.ahead(rows.new(*kind))
             if name == "died":  # not those that started dead
                 started_dead = self.population.state[rows.unit[chosen]] == State.DEAD.value
                 chosen = chosen[~started_dead | (rows.day[chosen] > 1)]
             columns[f"units_{name}"] = totals_by(cells(chosen), shape)
             columns[f"animals_{name}"] = totals_by(cells(chosen), shape, rows.animals[chosen])
             if name == "died" and "animal_deaths" in rows.events:  # where animals were counted, not whole units
-                deaths, herd = rows.of("animal_deaths"), rows.run * len(self.population) + rows.unit
+                deaths, herd = rows.ahead(rows.of("animal_deaths")), rows.run * len(self.population) + rows.unit
                 chosen = np.concatenate([deaths, chosen[~np.isin(herd[chosen], herd[deaths])]])
                 columns["animals_died"] = totals_by(cells(chosen), shape, rows.animals[chosen])
         return columns
@@ -130,7 +133,22 @@ class _Tables(Batch):
 
     @cached_property
     def charges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        return self.run_of(Cost), self.column(Cost, "day"), self.column(Cost, "amount", float)
+        day = self.column(Cost, "day")
+        return self.run_of(Cost), day, self.column(Cost, "amount", float) * self._is_ahead(day)
+
+    def _is_ahead(self, day: np.ndarray) -> Any:
+        return day > self.model.as_of if self.model.as_of else True
+
+    @cached_property
+    def infected_now(self) -> np.ndarray:
+        """The rows of the last change of state of each unit that is infected on `as_of`, and not destroyed that day."""
+        rows, as_of = self.rows, self.model.as_of
+        herd, changes = rows.run * len(self.population) + rows.unit, rows.of("state_change")
+        changes = changes[rows.day[changes] <= as_of][::-1]
+        last = changes[np.unique(herd[changes], return_index=True)[1]]
+        infected = last[np.isin(rows.detail[last], [rows.words[state.label] for state in INFECTED])]
+        destroyed = rows.of("destruction")
+        return infected[~np.isin(herd[infected], herd[destroyed[rows.day[destroyed] == as_of]])]
 
     def words(self, numbers: np.ndarray) -> pa.Array:
         return _text(self.rows.words, numbers)
@@ -159,9 +177,16 @@ class _Tables(Batch):
             },
             "total_cost": np.bincount(run, amount, count).astype(float),
             "last_restriction_day": np.maximum.reduceat(days * (restricted > 0), self.first_rows),
-            "unit_days_restricted": np.add.reduceat(restricted, self.first_rows),
+            "unit_days_restricted": np.add.reduceat(restricted * self._is_ahead(days), self.first_rows),
+            **({"hidden_infections": self._hidden_infections()} if self.model.as_of else {}),
             **{key: np.array([run.model.drawn[key] for run in self.runs], float) for key in self.model.drawn},
         }
+
+    def _hidden_infections(self) -> np.ndarray:
+        rows, infected, detected = self.rows, self.infected_now, self.rows.of("detection")
+        herd = rows.run * len(self.population) + rows.unit
+        is_known = np.isin(herd[infected], herd[detected[rows.day[detected] <= self.model.as_of]])
+        return np.bincount(rows.run[infected[~is_known]], minlength=len(self.runs))
 
     def days_table(self) -> Columns:
         (run, day), (cost_run, cost_day, amount) = self.run_and_day_of(np.arange(self.days)), self.charges
@@ -270,6 +295,8 @@ class _Tables(Batch):
                 columns[cause] = self.words(_at(rows.cause, first))
             if name == "infected":
                 columns["source"] = self.ids(_at(rows.source, first))
+        if self.model.as_of:
+            columns["infected_now"] = np.isin(keys, rows.run[self.infected_now] * count + rows.unit[self.infected_now])
         return columns
 
     def costs_table(self) -> Columns:

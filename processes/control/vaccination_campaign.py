@@ -21,6 +21,7 @@ from naadsm_des import (
     Steps,
     Trigger,
     Vacated,
+    Vaccination,
     param,
 )
 
@@ -145,6 +146,9 @@ class _Campaign:
             self.refused.discard(unit)
             self.due_from.pop(unit, None)
         self.refuse(sim.today(Destruction, "unit"), "destroyed")
+        for unit in sim.today(Vaccination, "unit") if sim.day <= sim.as_of else ():  # on record
+            self.queue.cancel([unit], "vaccinated")
+            self.due_from[unit] = sim.day + self.rules.min_days_between[sim.units.type[unit]]
         if not self.is_running:
             self.queue.drop_requests(sim.day - self.rules.look_back_days, "programme not running")
             return

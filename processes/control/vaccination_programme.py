@@ -23,6 +23,7 @@ from naadsm_des import (
     Steps,
     Trigger,
     Vacated,
+    Vaccination,
     VaccinationRequest,
     param,
 )
@@ -88,6 +89,8 @@ class VaccinationProgramme(Programme):
             yield sim.until(Phase.LATE_ACTIVITIES)  # destruction goes first
             campaign.note_new_stock()
             campaign.team.cancel(sim.today(Destruction, "unit"), "destroyed")
+            if sim.day <= sim.as_of:
+                campaign.note_recorded_doses()
             if schedule.is_running:
                 yield from campaign.work()
             else:
@@ -175,6 +178,12 @@ class Campaign:
         waiting, most = self.sim.units.size[list(self.team.jobs)], self.doses_left() + coming
         if len(waiting) and waiting.min() > most and not self.team.is_at_work:
             self.team.keeps_run_going = False
+
+    def note_recorded_doses(self) -> None:
+        units = self.sim.today(Vaccination, "unit")
+        self.team.cancel(units, "vaccinated")
+        self.last_dose[units] = self.sim.day
+        self.doses()["used"] += sum(self.sim.units.size[units].tolist())
 
     def note_new_stock(self) -> None:
         if emptied := self.sim.today(Vacated, "unit"):

@@ -41,7 +41,7 @@ def _check_starts(scenario: Scenario) -> Iterator[str]:
     if "initial_cases" in scenario.processes:
         return
     infected = any(State.LATENT <= start.state <= State.CLINICAL for start in population.starts.values())
-    if not infected and "introductions" not in scenario.processes:
+    if not (infected or "introductions" in scenario.processes or scenario.settings.get("history")):
         yield "no unit starts infected. Set a unit's state to latent in the population, or add `initial_cases`"
     immune = [unit for unit, start in population.starts.items() if start.state == State.VACCINE_IMMUNE]
     yield from _unprotected(scenario, set(population.type[immune].tolist()))
