@@ -69,7 +69,7 @@ class Watchdog:
             self._moment, self._seen, self._stuck_since = moment, set(), now
             return
         signs = set(self._signs())
-        if self._seen and not signs <= self._seen:
+        if not signs <= self._seen:  # as at the first look, when there is nothing to compare with
             self._stuck_since = now
         self._seen |= signs
         if now - self._stuck_since >= self._seconds and (culprit := self._clock.owner()):
