@@ -1,7 +1,8 @@
 from collections import Counter
 from collections.abc import Iterator
-from typing import Literal
+from typing import Any, Literal
 
+import numpy as np
 from attrs import frozen
 
 from naadsm_des import (
@@ -72,12 +73,12 @@ class Costs(Process):
             yield sim.until(Phase.CLOSE)
             marked.difference_update(sim.today(Restocked, "unit"))
             if dead := self.dead_today(sim):
-                self.charge_deaths(sim, dead, marked)
+                self.charge_deaths(sim, np.array(dead), marked)
             if losing := sim.today(AnimalDeaths, "unit"):
                 prices = self.death_per_animal.array[sim.units.type[losing]]
                 sim.charge(prices * sim.today(AnimalDeaths, "animals"), "animal_deaths", unit=losing)
             if destroyed := self.billable_today(sim, Destruction):
-                self.charge_destructions(sim, destroyed)
+                self.charge_destructions(sim, np.array(destroyed))
             if vaccinated := self.billable_today(sim, Vaccination):
                 self.charge_vaccinations(sim, vaccinated, doses)
             if sim.day:
@@ -95,36 +96,32 @@ class Costs(Process):
             return sim.today(kind, "unit")
         return [event.unit for event in sim.today(kind) if event.cause != "initial"]
 
-    def of_destroying(self, sim: Sim, unit: int) -> dict[str, float]:
-        type, animals = sim.units.type[unit], int(sim.units.size[unit])
+    def of_destroying(self, sim: Sim, units: np.ndarray) -> dict[str, Any]:
+        types, animals = sim.units.type[units], sim.units.size[units].astype(float)
         return {
-            "appraisal": self.appraisal_per_unit[type],
-            "cleaning": self.cleaning_per_unit[type],
-            "euthanasia": self.euthanasia_per_animal[type] * animals,
-            "indemnity": self.indemnity_per_animal[type] * animals,
-            "disposal": self.disposal_per_animal[type] * animals,
+            "appraisal": self.appraisal_per_unit.of(types),
+            "cleaning": self.cleaning_per_unit.of(types),
+            "euthanasia": self.euthanasia_per_animal.of(types) * animals,
+            "indemnity": self.indemnity_per_animal.of(types) * animals,
+            "disposal": self.disposal_per_animal.of(types) * animals,
         }
 
-    def charge_deaths(self, sim: Sim, units: list[int], marked: set[int]) -> None:
+    def charge_deaths(self, sim: Sim, units: np.ndarray, marked: set[int]) -> None:
         rules = {
             "appraisal": self.appraisal_if_dead,
             "cleaning": self.cleaning_if_dead,
             "indemnity": self.indemnity_if_dead,
             "disposal": self.disposal_if_dead,
         }
-        for unit in units:
-            amounts, applying = (
-                self.of_destroying(sim, unit),
-                ("always", "if_marked") if unit in marked else ("always",),
-            )
-            sim.charge(
-                {kind: amounts[kind] for kind in rules if rules[kind][sim.units.type[unit]] in applying}, unit=unit
-            )
+        amounts, is_marked = self.of_destroying(sim, units), np.array([unit in marked for unit in units.tolist()])
+        for kind, by_type in rules.items():
+            rule = by_type.of(sim.units.type[units])
+            sim.charge(amounts[kind] * ((rule == "always") | (rule == "if_marked") & is_marked), kind, unit=units)
 
-    def charge_destructions(self, sim: Sim, units: list[int]) -> None:
-        for unit in units:
-            if self.dead_units_charged == "at_detection" or sim.units.alive(unit):
-                sim.charge(self.of_destroying(sim, unit), unit=unit)
+    def charge_destructions(self, sim: Sim, units: np.ndarray) -> None:
+        if self.dead_units_charged == "at_death":
+            units = units[sim.units.alive(units)]
+        sim.charge(self.of_destroying(sim, units), unit=units)
 
     def charge_vaccinations(self, sim: Sim, vaccinated: list[int], doses: Counter[int]) -> None:
         for type, units in sim.units.by_type(vaccinated).items():
@@ -137,7 +134,5 @@ class Costs(Process):
             )
 
     def charge_surveillance(self, sim: Sim) -> None:
-        by_type_and_zone = self.surveillance_per_animal_day.array * sim.units.animals_by_zone_and_type.T
-        types, zones = by_type_and_zone.nonzero()
-        if len(types):
-            sim.charge(by_type_and_zone[types, zones], "surveillance", type=types)
+        by_type = np.vecdot(self.surveillance_per_animal_day.array, sim.units.animals_by_zone_and_type.T)
+        sim.charge(by_type, "surveillance", type=list(range(len(by_type))))

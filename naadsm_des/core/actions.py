@@ -5,8 +5,8 @@ Each takes one unit, or an array or list of them. Its other numbers are then one
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import groupby, pairwise, product
-from operator import attrgetter, index, itemgetter
+from itertools import groupby, pairwise, product, repeat
+from operator import attrgetter, index
 from typing import Any
 
 import numpy as np
@@ -30,22 +30,13 @@ from naadsm_des.core.events import (
     Vaccination,
     VaccinationRequest,
 )
-from naadsm_des.core.random import SEVERAL
 from naadsm_des.core.run import Run
+from naadsm_des.core.several import SEVERAL, each
 from naadsm_des.population.states import INFECTED, Course
 
+Causes = str | list[str]  # one for all, or one each
 _CLOSE = Phase.CLOSE
-_WHOLE = {int}
 _COURSE_FIELDS = attrgetter(*Course.__match_args__)
-
-
-def each(values: Any, count: int) -> list[Any]:
-    """A list from one value for all, or one each."""
-    if not isinstance(values, SEVERAL):
-        return [values] * count
-    if len(values) != count:
-        raise ValueError(f"there are {len(values)} values for {count} units: give one for all, or one for each")
-    return values if isinstance(values, list) else values.tolist()
 
 
 class Actions:
@@ -81,12 +72,12 @@ class Actions:
             self._expose(route, contact, self._unit(unit), source, bool(adequate), delay_days)
             return
         units, count = self._units(unit), len(unit)
-        sources, adequate = self._sources(source, count), list(map(bool, each(adequate, count)))
+        sources, adequate = self._sources(source, count), map(bool, each(adequate, count))
         if any(delays := each(delay_days, count)):
             for exposure in zip(units, sources, adequate, delays, strict=True):
                 self._expose(route, contact, *exposure)
-        else:
-            self._log[Exposure].extend(count, self.env.day, route, units, sources, adequate, contact)
+        elif units:
+            self._log[Exposure].extend(self.env.day, repeat(route), units, sources, adequate, repeat(contact))
 
     def change_course(self, unit: Any, course: Course | list[Course]) -> None:
         """From tomorrow an infected unit follows this course, in place of what is left of its own."""
@@ -108,23 +99,24 @@ class Actions:
                     raise ValueError(f"cannot count {count} deaths")
                 deaths += (day, self.name, unit, count)
 
-    def detect(self, unit: Any, means: str = "") -> None:
+    def detect(self, unit: Any, means: Causes = "") -> None:
         self._before_close()
-        units, means = self._units(unit), self._cause(means)
+        units = self._units(unit)
+        means = self._causes(means, len(units))
         if not self.env.day:  # before anyone watches
             self._run.later(1, partial(self.detect, list(units), means))
             return
-        for unit in units:
-            self._log.add(Detection(unit, not self.units.detected[unit]), means)
+        for unit, its_means in zip(units, means, strict=True):
+            self._log.add(Detection(unit, not self.units.detected[unit]), its_means)
 
-    def quarantine(self, unit: Any, reason: str = "") -> None:
+    def quarantine(self, unit: Any, reason: Causes = "") -> None:
         self._order_once(Quarantined, unit, reason)
 
-    def add_focus(self, unit: Any, reason: str = "") -> None:
+    def add_focus(self, unit: Any, reason: Causes = "") -> None:
         """Surround a unit with the scenario's zones."""
         self._order_once(Focus, unit, reason)
 
-    def destroy(self, unit: Any, reason: str = "") -> None:
+    def destroy(self, unit: Any, reason: Causes = "") -> None:
         """Destroy a unit today, without a team. See `request_destruction`."""
         self._before_close()
         self._order_once(Destruction, unit, reason)
@@ -151,12 +143,12 @@ class Actions:
             self._resolution.undoing.sizes.setdefault(one, int(animals))
         self._undo(Restocked, units, reason)
 
-    def vaccinate(self, unit: Any, reason: str | list[str] = "", days_ago: Any = 0) -> None:
+    def vaccinate(self, unit: Any, reason: Causes = "", days_ago: Any = 0) -> None:
         """Give a dose today, without a team. See `request_vaccination`."""
         self._before_close()
         units = self._units(unit)
         count = len(units)
-        self._log[Vaccination].extend(count, self.env.day, self._causes(reason, count), units, each(days_ago, count))
+        self._log[Vaccination].extend(self.env.day, self._causes(reason, count), units, each(days_ago, count))
 
     def immunise(self, unit: Any, days: Any, delay_days: Any = 0, renew: bool = False) -> None:
         """Make a susceptible unit vaccine immune for `days`, from `delay_days` after tomorrow.
@@ -169,11 +161,11 @@ class Actions:
             if unit not in asked:
                 asked[unit] = tomorrow + delay, tomorrow + delay + length, renew
 
-    def request_destruction(self, units: Any, reason: str | list[str] = "", source: Any = None) -> None:
+    def request_destruction(self, units: Any, reason: Causes = "", source: Any = None) -> None:
         """Ask for units to join the destruction queue. `source` is the unit that prompted it."""
         self._request(DestructionRequest, units, reason, source)
 
-    def request_vaccination(self, units: Any, reason: str | list[str] = "", source: Any = None) -> None:
+    def request_vaccination(self, units: Any, reason: Causes = "", source: Any = None) -> None:
         """Ask for units to join the vaccination queue. `source` is the unit that prompted it."""
         self._request(VaccinationRequest, units, reason, source)
 
@@ -221,11 +213,11 @@ class Actions:
         else:
             self._log[Exposure].cells += (self.env.day, route, unit, source, adequate, contact)
 
-    def _order_once(self, kind: type[Event], unit: Any, reason: str) -> None:
-        ordered, reason, day = self._resolution.ordered[kind], self._cause(reason), self.env.day
-        for one in self._units(unit):
+    def _order_once(self, kind: type[Event], unit: Any, reason: Causes) -> None:
+        ordered, units, day = self._resolution.ordered[kind], self._units(unit), self.env.day
+        for one, cause in zip(units, self._causes(reason, len(units))):  # noqa: B905
             if one not in ordered:
-                self._log[kind].cells += (day, reason, one)
+                self._log[kind].cells += (day, cause, one)
             elif kind is Destruction:
                 continue
             ordered[one] = day
@@ -245,13 +237,10 @@ class Actions:
         if not self.env.day:  # before any programme looks
             self._run.later(1, partial(self._request, kind, list(units), reason, source))
             return
-        if not (isinstance(reason, SEVERAL) or isinstance(source, SEVERAL)):
-            prompt, distinct = NO_UNIT if source is None else self._unit(source), list(dict.fromkeys(units))
-            self._log.add(kind(NO_UNIT, distinct, prompt, self._log.step, self.name), self._cause(reason))
-            return
-        rows = zip(self._causes(reason, len(units)), self._sources(source, len(units)), units, strict=True)
-        for (cause, prompt), stretch in groupby(rows, itemgetter(0, 1)):
-            distinct = list(dict.fromkeys(map(itemgetter(2), stretch)))
+        start, sources = 0, each(source, len(units))
+        for (cause, prompt), stretch in groupby(zip(self._causes(reason, len(units)), sources)):  # noqa: B905
+            distinct = list(dict.fromkeys(units[start : (start := start + len(list(stretch)))]))
+            prompt = NO_UNIT if prompt is None else self._unit(prompt)
             self._log.add(kind(NO_UNIT, distinct, prompt, self._log.step, self.name), cause)
 
     # Arguments
@@ -276,9 +265,10 @@ class Actions:
             if isinstance(units, str) or not hasattr(units, "__iter__"):
                 return [self._unit(units)]
             units = list(units)
-        if not units or (set(map(type, units)) == _WHOLE and min(units) >= 0 and max(units) < self._count):
-            return units
-        return list(map(self._unit, units))
+        for unit in units:
+            if unit.__class__ is not int or not 0 <= unit < self._count:
+                return list(map(self._unit, units))
+        return units
 
     def _sources(self, source: Any, count: int) -> list[int]:
         if isinstance(source, SEVERAL):
@@ -291,7 +281,7 @@ class Actions:
         return cause
 
     def _causes(self, cause: Any, count: int) -> list[str]:
-        if not isinstance(cause, SEVERAL):
+        if cause.__class__ is str or not isinstance(cause, SEVERAL):
             return [self._cause(cause)] * count
         causes = each(cause, count)
         return causes if all(causes) and set(map(type, causes)) <= {str} else list(map(self._cause, causes))

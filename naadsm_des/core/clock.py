@@ -31,14 +31,8 @@ class _Moment(simpy.Event):
 
     _ok, _value = True, None
 
-    def __init__(self, clock: "Clock", when: tuple[int, Phase]) -> None:
-        self.env, self.callbacks, self.when = clock, [_begin], when
-
-
-def _begin(moment: Any) -> None:
-    clock = moment.env
-    clock.day, clock.phase = moment.when
-    del clock._moments[moment.when]
+    def __init__(self, clock: "Clock") -> None:
+        self.env, self.callbacks = clock, []
 
 
 class _Moments(dict[tuple[int, Phase], _Moment]):
@@ -48,8 +42,9 @@ class _Moments(dict[tuple[int, Phase], _Moment]):
         self._clock = clock
 
     def __missing__(self, when: tuple[int, Phase]) -> _Moment:
-        moment = self[when] = _Moment(self._clock, when)
-        heappush(self._clock._queue, (when[0], when[1], next(self._clock._eid), moment))
+        clock, (day, phase) = self._clock, when
+        moment = self[when] = _Moment(clock)
+        heappush(clock._queue, (day, phase, next(clock._eid), moment))
         return moment
 
 
@@ -65,7 +60,10 @@ class Clock(simpy.Environment):
         """`run(until=process)`, without a call of `step` for each event."""
         queue: Any = self._queue
         while process.callbacks is not None:
-            self._now, _, _, event = heappop(queue)
+            day, priority, _, event = heappop(queue)
+            if event.__class__ is _Moment:
+                self._now, self.day, self.phase = day, day, priority
+                del self._moments[day, priority]
             callbacks, event.callbacks = event.callbacks, None
             for callback in callbacks:
                 callback(event)

@@ -1,14 +1,14 @@
 """The arithmetic of keyed draws, compiled. Stored runs replay only as long as it never changes.
 
-`asks` is a hash table of how often each key of each stream has been asked today. Its last row is the day and the
-number of rows in use. Rows of other days count as free.
+`asks` is a hash table of how often each key of each stream has been asked today. Rows of other days count as free.
+Its last row has the day, the number of rows in use and, in fixed-value mode, the inverted bits of that value.
 """
 
 import math
 
 import numpy as np
 
-from naadsm_des.space.compiling import NUMBERS, WHOLES, compiled
+from naadsm_des.space.compiling import NUMBERS, ROWS, WHOLES, compiled
 
 _PER_DAY, _PER_KEY, _PER_ASK = np.array([0xD1342543DE82EF95, 0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)
 _MIX_1, _MIX_2 = np.array([0xBF58476D1CE4E5B9, 0x94D049BB133111EB], np.uint64)  # SplitMix64's multipliers
@@ -35,6 +35,8 @@ def _row(asks: np.ndarray, day: int, start: np.int64) -> int:
 @compiled(f"f8({STREAM}, i8)")
 def uniform(asks: np.ndarray, seed: int, day: int, key: int) -> float:
     """A key's next number today. A BufferError asks for a larger table."""
+    if asks[-1, START]:
+        return np.int64(~asks[-1, START]).view(np.float64)
     start = _mix(np.uint64(seed) + np.uint64(day) * _PER_DAY) + np.uint64(key) * _PER_KEY
     row = _row(asks, day, np.int64(start))
     if asks[row, DAY] != day + 1:
@@ -51,7 +53,7 @@ def uniform(asks: np.ndarray, seed: int, day: int, key: int) -> float:
 @compiled("(i8[:, ::1], i8[:, ::1])")
 def move(asks: np.ndarray, larger: np.ndarray) -> None:
     for old in range(len(asks)):
-        if asks[old, DAY] and asks[old, DAY] == asks[-1, DAY]:
+        if old == len(asks) - 1 or (asks[old, DAY] and asks[old, DAY] == asks[-1, DAY]):
             new = _row(larger, asks[old, DAY] - 1, asks[old, START]) if old < len(asks) - 1 else -1
             for column in range(3):
                 larger[new, column] = asks[old, column]
@@ -100,19 +102,80 @@ def poisson_quantile(left: float, mean: float) -> int:
     return count
 
 
+@compiled()
+def _poisson(asks: np.ndarray, seed: int, day: int, key: int, mean: float) -> int:
+    if not mean < 1e12:
+        raise ValueError("a Poisson mean must be a number below 1e12")
+    count, parts = 0, 1
+    while mean > LARGEST_MEAN:
+        mean, parts = mean / 2, parts * 2
+    for _ in range(parts):
+        count += poisson_quantile(uniform(asks, seed, day, key), mean)
+    return count
+
+
 @compiled(f"({STREAM}, {WHOLES}, {NUMBERS})")
 def poisson_each(asks: np.ndarray, seed: int, day: int, keys: np.ndarray, means: np.ndarray) -> np.ndarray:
     need_room(asks, day, len(keys))
     counts = np.empty(len(keys), np.int64)
     for at in range(len(keys)):
-        mean, parts, counts[at] = means[at], 1, 0
-        if not mean < 1e12:
-            raise ValueError("a Poisson mean must be a number below 1e12")
-        while mean > LARGEST_MEAN:
-            mean, parts = mean / 2, parts * 2
-        for _ in range(parts):
-            counts[at] += poisson_quantile(uniform(asks, seed, day, keys[at]), mean)
+        counts[at] = _poisson(asks, seed, day, keys[at], means[at])
     return counts
+
+
+@compiled()
+def _total(rates: np.ndarray, row: int) -> float:
+    total = 0.0
+    for column in range(rates.shape[1]):
+        if rates[row, column] < 0:
+            raise ValueError("a rate cannot be negative")
+        total += rates[row, column]
+    return total
+
+
+@compiled(f"i8({STREAM}, {WHOLES}, {ROWS}, i8[::1])")
+def count_events(asks: np.ndarray, seed: int, day: int, keys: np.ndarray, rates: np.ndarray, counts: np.ndarray) -> int:
+    """Fills in a Poisson count for each key's row of rates, and returns the largest."""
+    need_room(asks, day, len(keys))
+    largest = 0
+    for at in range(len(keys)):
+        counts[at] = _poisson(asks, seed, day, keys[at], _total(rates, at))
+        largest = max(largest, counts[at])
+    return largest
+
+
+@compiled(f"({STREAM}, {WHOLES}, {ROWS}, i8[::1], i8)")
+def next_events(
+    asks: np.ndarray, seed: int, day: int, keys: np.ndarray, rates: np.ndarray, counts: np.ndarray, turn: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The keys whose count exceeds `turn`, each with a column in proportion to its rates."""
+    need_room(asks, day, len(keys))
+    going, columns, count = np.empty(len(keys), np.int64), np.empty(len(keys), np.int64), 0
+    for at in range(len(keys)):
+        if counts[at] > turn:
+            point, end = uniform(asks, seed, day, keys[at]) * _total(rates, at), 0.0
+            for column in range(rates.shape[1]):
+                if rates[at, column] > 0 and end <= point:
+                    going[count], columns[count] = keys[at], column
+                end += rates[at, column]
+            count += 1
+    return going[:count], columns[:count]
+
+
+@compiled(f"({STREAM}, {WHOLES}, {NUMBERS})")
+def choose_per_key(asks: np.ndarray, seed: int, day: int, keys: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Within a stretch of equal keys, each takes over with its share of the weights so far."""
+    need_room(asks, day, len(keys))
+    chosen, count, total = np.empty(len(keys), np.int64), 0, 0.0
+    for at in range(len(keys)):
+        if at == 0 or keys[at] != keys[at - 1]:
+            chosen[count], total = at, weights[at]
+            count += 1
+        else:
+            total += weights[at]
+            if uniform(asks, seed, day, keys[at]) * total < weights[at]:
+                chosen[count - 1] = at
+    return chosen[:count]
 
 
 @compiled()
@@ -172,21 +235,3 @@ def binomial_quantiles(shares: np.ndarray, trials: np.ndarray, probabilities: np
     for at in range(len(shares)):
         counts[at] = binomial_quantile(shares[at], trials[at], probabilities[at])
     return counts
-
-
-@compiled("(f8[::1], f8[:, ::1])")
-def categories(shares: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """For each row of weights, the position in which that share of their sum falls."""
-    positions = np.empty(len(shares), np.int64)
-    for row in range(len(shares)):
-        total = 0.0
-        for weight in weights[row]:
-            total += weight
-        if not total > 0:
-            raise ValueError("a category can be drawn only if a weight is above 0")
-        point, end = shares[row] * total, 0.0
-        for position in range(weights.shape[1]):
-            if weights[row, position] > 0 and end <= point:
-                positions[row] = position
-            end += weights[row, position]
-    return positions

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 import simpy
 
-from naadsm_des.core.actions import each
 from naadsm_des.core.clock import Steps
 from naadsm_des.core.events import NO_UNIT, Event
 from naadsm_des.core.policy import Stage
-from naadsm_des.core.random import SEVERAL
 from naadsm_des.core.regional import Area, RegionalSim
 from naadsm_des.core.regional_teams import Declared, RegionalTeams, TeamInArea
 from naadsm_des.core.run import Run
+from naadsm_des.core.several import SEVERAL, each
 from naadsm_des.core.sim import Sim
 from naadsm_des.core.team import Criteria
 
@@ -131,8 +130,8 @@ class BranchSim(GovernedSim, RegionalSim):
             unit, source, adequate, delay_days = self._where(sources, unit, sources, adequate, delay_days)
         super().expose(unit, source, adequate=adequate, delay_days=delay_days, **how)
 
-    def detect(self, unit: Any, means: str = "") -> None:
-        super().detect(self._allowed(unit)[0], means)
+    def detect(self, unit: Any, means: Any = "") -> None:
+        super().detect(*self._allowed(unit, means))
 
     def vaccinate(self, unit: Any, reason: Any = "", days_ago: Any = 0) -> None:
         super().vaccinate(*self._allowed(unit, reason, days_ago))
@@ -143,8 +142,8 @@ class BranchSim(GovernedSim, RegionalSim):
     def restock(self, unit: Any, size: Any = None, reason: str = "") -> None:
         super().restock(*self._allowed(unit, size, reason))
 
-    def _order_once(self, kind: type[Event], unit: Any, reason: str) -> None:
-        super()._order_once(kind, self._allowed(unit)[0], reason)
+    def _order_once(self, kind: type[Event], unit: Any, reason: Any) -> None:
+        super()._order_once(kind, *self._allowed(unit, reason))
 
     def _undo(self, kind: type[Event], unit: Any, reason: str) -> None:
         super()._undo(kind, self._allowed(unit)[0], reason)
@@ -174,14 +173,9 @@ class BranchSim(GovernedSim, RegionalSim):
         if self._area.regions:
             super().record(measure, value)
 
-    def charge(self, amount: Any, kind: str = "", *, unit: Any = None, type: Any = None) -> None:
-        if unit is not None and not self._area.prompted:
-            if isinstance(unit, SEVERAL):
-                unit, amount = self._allowed(unit, amount)
-            elif not self._area.holds(unit):
-                return
+    def _charge(self, kind: str, units: list[int], *beside: list[Any]) -> None:
         if self._area.regions:
-            super().charge(amount, kind, unit=unit, type=type)
+            super()._charge(kind, *self._allowed(units, *beside) if NO_UNIT not in units else (units, *beside))
 
     def _declare_team(self, name: str, criteria: Criteria, in_animals: bool, capacity: Any) -> Any:
         if name not in self._run.regional_teams:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from naadsm_des.core import hazard
-from naadsm_des.core.random import SEVERAL, as_units, one_each
+from naadsm_des.core.several import SEVERAL, as_units, one_each
 from naadsm_des.core.sim import Sim
 from naadsm_des.parameters.charts import Chart
 

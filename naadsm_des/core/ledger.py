@@ -33,7 +33,7 @@ class Ledger:
         self.contact_scalings: list[Scaling] = []
         self.state_of = self.state.data  # quicker for single values, and gives plain numbers
         self._first_size = population.size
-        self._clock, self._changes, self._type = clock, log[StateChange], model.space.groups
+        self._clock, self._log, self._type = clock, log, model.space.groups
 
     def set_state(self, unit: int, state: State) -> None:
         previous = self.state_of[unit]
@@ -44,7 +44,7 @@ class Ledger:
             if state:
                 self.members[state].add(unit)
             day = self.entered_state[unit] = self._clock.day
-            self._changes.cells += (day, "", unit, state, _STATES[previous])
+            self._log[StateChange].cells += (day, "", unit, state, _STATES[previous])
 
     def remove_animals(self, unit: int) -> None:
         self.animals_by_zone_and_type[self.zones.level.item(unit), self._type.item(unit)] -= self.animals[unit]

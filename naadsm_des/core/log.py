@@ -4,6 +4,7 @@ from collections import deque
 from typing import Any, Generic, TypeVar
 
 import simpy
+from attrs import define
 
 from naadsm_des.core import events as e
 from naadsm_des.core.clock import Clock
@@ -63,19 +64,32 @@ class Inbox(Generic[E]):
         return handed
 
 
+@define
+class _Watched:
+    series: Any
+    delivered: int
+    inboxes: list[Inbox]
+
+
 class Log(dict[type, Any]):
-    """The series of each kind of event. `step` is how far today's chain of consequences has got."""
+    """The `series` of each kind of event, as `log[kind]`. Only those that were asked for today are `in` it.
+
+    `step` is how far today's chain of consequences has got.
+    """
 
     def __init__(self, clock: Clock, random: Random) -> None:
         self.step = 0
+        self.series: dict[type, Any] = {}
         self._clock, self._random = clock, random
-        self._inboxes: dict[type, list[Inbox]] = {}
-        self._all_inboxes: list[Inbox] = []
-        self._delivered: dict[type, int] = {}
+        self._watched: dict[type, _Watched] = {}
+        self._inboxes: list[Inbox] = []
 
     def __missing__(self, kind: type) -> Any:
-        self[kind] = Columns(kind) if kind in _IN_COLUMNS else Objects()
-        return self[kind]
+        if kind not in self.series:
+            self.series[kind] = Columns(kind) if kind in _IN_COLUMNS else Objects()
+        series = self[kind] = self.series[kind]
+        series.before_today = len(series)
+        return series
 
     def add(self, event: e.Event, cause: str) -> None:
         event.day, event.cause = self._clock.day, cause
@@ -85,34 +99,38 @@ class Log(dict[type, Any]):
         """Record an event of a kind that is kept in columns."""
         self[kind].cells += (self._clock.day, cause) + fields
 
+    def today(self, kind: type, field: str = "") -> list[Any]:
+        if kind not in self:
+            return []
+        series = self[kind]
+        return series.column(field, series.before_today) if field else series.today()
+
     def begin_day(self) -> None:
         self.step = 0
-        for series in self.values():
-            series.begin_day()
+        self.clear()
 
     def watch(self, kinds: tuple[type[E], ...]) -> Inbox[E]:
         inbox: Inbox[E] = Inbox(self._clock)
-        self._all_inboxes.append(inbox)
+        self._inboxes.append(inbox)
         for kind in kinds:
-            self._inboxes.setdefault(kind, []).append(inbox)
-            self._delivered.setdefault(kind, self[kind].before_today)
+            self._watched.setdefault(kind, _Watched(self[kind], self[kind].before_today, [])).inboxes.append(inbox)
         return inbox
 
     def deliver(self) -> list[e.Event]:
         """Hand out one step of the day's chain of consequences, in random order. Returns what was new."""
         self.step += 1
         news = []
-        for kind, delivered in self._delivered.items():
-            if len(self[kind]) > delivered:
-                fresh = self[kind][delivered:]
-                self._delivered[kind] += len(fresh)
+        for watched in self._watched.values():
+            if len(watched.series) > watched.delivered:
+                fresh = watched.series[watched.delivered :]
+                watched.delivered += len(fresh)
                 if len(fresh) > 1:
-                    uniform = self._random(kind.__name__).uniform
-                    fresh.sort(key=lambda event, uniform=uniform: uniform(event.unit))
-                for inbox in self._inboxes[kind]:
+                    lots = self._random(type(fresh[0]).__name__).uniform([event.unit for event in fresh])
+                    fresh = [fresh[position] for position in lots.argsort(kind="stable").tolist()]
+                for inbox in watched.inboxes:
                     inbox._events += fresh
                 news += fresh
-        for inbox in self._all_inboxes:
+        for inbox in self._inboxes:
             if inbox._events:
                 news += inbox._hand_out()
         return news

@@ -4,7 +4,7 @@ A draw is a pure function of seed, run, process, purpose, day, key, and how ofte
 So nothing depends on what other processes or other units drew, and strategies share an outbreak until they differ.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from hashlib import blake2b
 from itertools import repeat
@@ -15,15 +15,14 @@ from numpy.typing import ArrayLike
 
 from naadsm_des.core import draws
 from naadsm_des.core.clock import Clock
+from naadsm_des.core.several import SEVERAL, WHOLE, as_units, each, listed, one_each
 from naadsm_des.parameters.distributions import SLICES, Distribution
 
 T = TypeVar("T")
 
-SEVERAL = (np.ndarray, list)
-_WHOLE = np.dtype(np.int64)
-_TRUE = np.array(True)
 _LONGEST_DAYS = 10**9
-_FEW = 5  # so many draws are quicker in turn than through arrays
+_FEW = 2  # so many draws are quicker in turn than through arrays
+_MANY = 20  # and fewer quantiles than this
 
 
 def _digest(text: str) -> int:
@@ -49,29 +48,6 @@ def _as_key(key: Any) -> int:
     return _signed(_as_number(key))
 
 
-def as_units(units: Any) -> np.ndarray:
-    """As compiled functions take them."""
-    if units.__class__ is list:
-        units = np.array(units)
-    elif units.__class__ is not np.ndarray:
-        units = np.array(sorted(units) if isinstance(units, (set, frozenset)) else units)  # noqa: UP038
-    if units.dtype is _WHOLE:
-        return units
-    if units.dtype == bool:
-        raise TypeError("units are positions, not a mask: convert it with numpy.flatnonzero")
-    return units.astype(np.int64)
-
-
-def one_each(values: Any, count: int, kind: type = float) -> np.ndarray:
-    """From one value for all, or one each."""
-    values = np.asarray(values, kind)
-    if values.ndim == 0:
-        return values.repeat(count)
-    if values.shape != (count,):
-        raise ValueError(f"there are {values.size} values for {count} units: give one for all, or one for each")
-    return values
-
-
 class Asks:
     """How often each key has been asked today, for all the streams of a run."""
 
@@ -86,6 +62,9 @@ class Asks:
         larger = np.zeros((4 * len(self.table) - 3, 3), np.int64)
         draws.move(self.table, larger)
         self.table = larger
+
+    def fix(self, value: float) -> None:
+        self.table[-1, draws.START] = ~np.float64(value).view(np.int64)
 
 
 class Random:
@@ -163,41 +142,33 @@ class Random:
         return chosen
 
     def choose_per_key(self, weights: ArrayLike, key: ArrayLike) -> np.ndarray:
-        """A mask that keeps one of each stretch of equal keys, as `choose` would."""
+        """The position of one in each stretch of equal keys, as `choose` would."""
         keys = as_units(key)
-        if len(set(keys.tolist())) == len(keys):
-            return _TRUE.repeat(len(keys))
-        is_first = np.concatenate(([True], keys[1:] != keys[:-1]))
-        weights, firsts, stretch = one_each(weights, len(keys)), is_first.nonzero()[0], is_first.cumsum() - 1
-        totals = weights.cumsum()
-        totals -= (totals - weights)[firsts][stretch]
-        takes_over = is_first.copy()
-        takes_over[~is_first] = self.uniform(keys[~is_first]) * totals[~is_first] < weights[~is_first]
-        positions = np.arange(len(keys))
-        return positions == np.maximum.reduceat(positions * takes_over, firsts)[stretch]
-
-    def category(self, weights: Any, key: Any = 0) -> Any:
-        """A position in `weights`, in proportion to them. For several keys there may be a row of weights each."""
-        if not isinstance(key, SEVERAL):
-            return draws.categories(np.array([self.uniform(key)]), np.array([weights], float)).item()
-        weights = np.array(weights, float, order="C")
-        if weights.shape[:-1] != (len(key),):
-            weights = np.broadcast_to(weights, (len(key), weights.shape[-1])).copy()
-        return draws.categories(self.uniform(key), weights)
+        return self._through(draws.choose_per_key, keys, one_each(weights, len(keys)))
 
     def poisson(self, mean: Any, key: Any = 0) -> Any:
         if isinstance(key, SEVERAL):
-            return self._poisson_each(one_each(mean, len(key)), as_units(key))
+            return self._through(draws.poisson_each, as_units(key), one_each(mean, len(key)))
         if mean > draws.LARGEST_MEAN:
             return self.poisson(mean / 2, key) + self.poisson(mean / 2, key)
         return draws.poisson_quantile(self.uniform(key), float(mean))
 
-    def _poisson_each(self, means: np.ndarray, keys: np.ndarray) -> np.ndarray:
-        return self._through(draws.poisson_each, keys, means)
+    def poisson_rounds(self, rates: ArrayLike, key: ArrayLike) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Each key has a row of `rates`, and a Poisson count of events for each column.
+
+        Yields the keys that have a first event, with its column; then those that have a second, and so on.
+        """
+        keys, rates = as_units(key), np.ascontiguousarray(rates, float)
+        if rates.ndim != 2 or len(rates) != len(keys):
+            raise ValueError(f"give a row of rates for each of the {len(keys)} keys")
+        # One count, shared out at random, is the same as a count for each column.
+        counts = np.empty(len(keys), np.int64)
+        for turn in range(self("number")._through(draws.count_events, keys, rates, counts)):
+            yield self._through(draws.next_events, keys, rates, counts, turn)
 
     def binomial(self, trials: Any, probability: Any, key: Any = 0) -> Any:
         """How many of the `trials` succeed."""
-        if getattr(trials, "dtype", None) is not _WHOLE and np.any(np.mod(trials, 1)):
+        if getattr(trials, "dtype", None) is not WHOLE and np.any(np.mod(trials, 1)):
             raise ValueError(f"trials are whole numbers, not {trials!r:.60}")
         shares = np.array(self.uniform(key), ndmin=1)
         count = len(shares)
@@ -206,63 +177,64 @@ class Random:
 
     def sample(self, distribution: Any, key: Any = 0) -> Any:
         """Several keys may have a distribution each, as in `amount` and `days`. None gives 0, without a draw."""
-        if isinstance(key, SEVERAL):
-            return self._samples(self.sample, distribution, key, -np.inf)
+        if key.__class__ is not int and isinstance(key, SEVERAL):
+            return self._for_several(self.sample, self._samples, distribution, key, float)
         return float(distribution.quantile(self.uniform(key)))
 
     def amount(self, distribution: Any, key: Any = 0) -> Any:
         """A sample that is not negative, such as a distance."""
-        if isinstance(key, SEVERAL):
-            return self._samples(self.amount, distribution, key, 0.0)
+        if key.__class__ is not int and isinstance(key, SEVERAL):
+            return self._for_several(self.amount, self._amounts, distribution, key, float)
         value = self.sample(distribution, key)
         return value if value >= 0.0 else self._instead_of_negative(distribution, 0.0, key)
 
     def days(self, distribution: Any, key: Any = 0) -> Any:
         """A sample rounded to whole days, not negative."""
-        if isinstance(key, SEVERAL):
-            return self._samples(self.days, distribution, key, -0.5)
+        if key.__class__ is not int and isinstance(key, SEVERAL):
+            return self._for_several(self.days, self._days, distribution, key, np.int64)
         draw = self.uniform(key)
         days = distribution.days_by_slice[int(draw * SLICES)]
         return days if days >= 0 else self._rounded(distribution, float(distribution.quantile(draw)), key)
 
-    def _samples(self, one: Callable[[Any, int], float], distributions: Any, keys: Any, least: float) -> np.ndarray:
-        """What `one` would give for each key in turn. It draws again below `least`, and rounds if that is -0.5."""
-        kind, shared = np.int64 if least == -0.5 else float, not isinstance(distributions, SEVERAL)
-        if shared and distributions is None:
-            return np.zeros(len(keys), kind)
-        distinct = [distributions]
-        in_turn = len(keys) <= _FEW or self.is_fixed
-        if not in_turn:
-            keys = as_units(keys)
-            distinct = distinct if shared else list({id(each): each for each in distributions if each}.values())
-            # A second draw for a key must come before that key's next turn.
-            in_turn = any(each.may_be_negative for each in distinct) and len(set(keys.tolist())) < len(keys)
-        if in_turn:
-            keys = keys if keys.__class__ is list else as_units(keys).tolist()
-            if shared:
-                return np.fromiter(map(one, repeat(distributions), keys), kind, len(keys))
-            return np.array(
-                [one(each, key) if each else 0 for each, key in zip(distributions, keys, strict=True)], kind
-            )
-        if shared:
-            values = distributions.values(self.uniform(keys), rounded=kind is not float)
-        else:
-            ids, values = np.fromiter(map(id, distributions), np.uint64, len(keys)), np.zeros(len(keys))
-            values[ids != id(None)] = self.uniform(keys[ids != id(None)])
-            for each in distinct:
-                values[ids == id(each)] = each.values(values[ids == id(each)], rounded=kind is not float)
-        for at in (values <= least if least else values < 0).nonzero()[0].tolist():
-            values[at] = self._instead_of_negative(distributions if shared else distributions[at], least, int(keys[at]))
-        return values if kind is float else np.minimum(values + 0.5, _LONGEST_DAYS).astype(kind)
-
     def days_each(self, distribution: Distribution, units: Sequence[int], key: Any = 0) -> list[int]:
         """`days` for many distinct units from one draw, as for `uniforms`."""
-        table = distribution.days_by_slice
+        return self._days(repeat(distribution), self.uniforms(units, key), zip(units))
+
+    def _for_several(self, one: Callable[..., Any], all_at_once: Any, given: Any, keys: Any, kind: type) -> np.ndarray:
+        """What `one` would give for each key in turn."""
+        if given is None:
+            return np.zeros(len(keys), kind)
+        distributions, turns = each(given, len(keys)), listed(keys)
+        if len(turns) <= _FEW or self.is_fixed or _may_draw_twice_between_turns(distributions, turns):
+            return np.array([one(each, key) if each else 0 for each, key in zip(distributions, turns)], kind)  # noqa: B905
+        if all(distributions):
+            return np.asarray(all_at_once(distributions, self.uniform(keys), turns), kind)
+        values, drawing = np.zeros(len(turns), kind), [at for at, each in enumerate(distributions) if each]
+        turns = [turns[at] for at in drawing]
+        values[drawing] = all_at_once(list(filter(None, distributions)), self.uniform(turns), turns)
+        return values
+
+    def _samples(self, distributions: list[Any], shares: np.ndarray, keys: list[int]) -> list[float]:
+        if len(shares) < _MANY:
+            return [each.quantile(share) for each, share in zip(distributions, shares.tolist())]  # noqa: B905
+        ids = np.fromiter(map(id, distributions), np.uint64, len(shares))
+        for its_id, distribution in dict(zip(ids.tolist(), distributions, strict=True)).items():
+            shares[ids == its_id] = distribution.quantile(shares[ids == its_id])
+        return shares.tolist()
+
+    def _amounts(self, distributions: list[Any], shares: np.ndarray, keys: list[int]) -> list[float]:
+        values = self._samples(distributions, shares, keys)
+        if min(values, default=0) >= 0:
+            return values
+        drawn = zip(values, distributions, keys, strict=True)
+        return [value if value >= 0 else self._instead_of_negative(each, 0.0, key) for value, each, key in drawn]
+
+    def _days(self, distributions: Iterable[Any], shares: np.ndarray, keys: Iterable[Any]) -> list[int]:
         return [
             days
-            if (days := table[int(draw * SLICES)]) >= 0
-            else self._rounded(distribution, float(distribution.quantile(draw)), (unit,))
-            for unit, draw in zip(units, self.uniforms(units, key).tolist(), strict=True)
+            if (days := distribution.days_by_slice[int(share * SLICES)]) >= 0
+            else self._rounded(distribution, float(distribution.quantile(share)), key)
+            for distribution, share, key in zip(distributions, shares.tolist(), keys)  # noqa: B905
         ]
 
     def _rounded(self, distribution: Distribution, value: float, key: Any) -> int:
@@ -286,12 +258,10 @@ class FixedRandom(Random):
     def __init__(self, clock: Clock, value: float, redraw_negatives: bool, asks: Asks) -> None:
         super().__init__(clock, "", redraw_negatives, asks)
         self._value = float(value)
+        asks.fix(value)
 
     def __call__(self, purpose: str) -> Random:
         return self
-
-    def uniform(self, key: Any = 0) -> Any:
-        return self.uniforms(key) if isinstance(key, SEVERAL) else self._value
 
     def uniforms(self, units: ArrayLike, key: Any = 0) -> np.ndarray:
         return np.full(as_units(units).shape, self._value)
@@ -300,9 +270,6 @@ class FixedRandom(Random):
         """Evenly spaced, since all draws tie."""
         pool = as_units(units).tolist()
         return [pool[int(step * len(pool) / count + 1e-9)] for step in range(_round_count(count, len(pool)))]
-
-    def _poisson_each(self, means: np.ndarray, keys: np.ndarray) -> np.ndarray:
-        return np.array([self.poisson(mean) for mean in means.tolist()], np.int64)
 
     def sample(self, distribution: Any, key: Any = 0) -> Any:
         return super().sample(distribution, key) if isinstance(key, SEVERAL) else distribution.fixed_value(self._value)
@@ -314,6 +281,11 @@ class FixedRandom(Random):
 
     def days_each(self, distribution: Distribution, units: Sequence[int], key: Any = 0) -> list[int]:
         return [self.days(distribution)] * len(units)
+
+
+def _may_draw_twice_between_turns(distributions: list[Any], keys: list[int]) -> bool:
+    """A second draw, in place of a negative one, must come before its key's next turn."""
+    return len(set(keys)) < len(keys) and any(each and each.may_be_negative for each in distributions)
 
 
 def _round_count(count: float, available: int) -> int:

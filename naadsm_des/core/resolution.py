@@ -59,8 +59,10 @@ class Resolution:
     # At the end of a day
 
     def decide(self) -> None:
-        self._count_each_detection_once()
-        self._choose_infections()
+        if len(detections := self._log.today(Detection)) > 1:
+            self._count_each_once(detections)
+        if Exposure in self._log and self.courses_of:
+            self._choose_infections(self.courses_of)
         if self.undoing.asked:
             self.undoing.decide()
             for unit in self.undoing.leaving:
@@ -68,29 +70,27 @@ class Resolution:
         if self._rules.infections_dated == "exposure_day" and self._clock.day:
             self._announce_infections()
 
-    def _count_each_detection_once(self) -> None:
-        detections: dict[int, list[Detection]] = {}
-        for detection in self._log[Detection].today():
-            detections.setdefault(detection.unit, []).append(detection)
-        for unit, several in detections.items():
+    def _count_each_once(self, detections: list[Detection]) -> None:
+        by_unit: dict[int, list[Detection]] = {}
+        for detection in detections:
+            by_unit.setdefault(detection.unit, []).append(detection)
+        for unit, several in by_unit.items():
             if len(several) > 1:
                 counted = self._random("means").choose(several, key=unit)
                 for detection in several:
                     detection.counted = detection is counted
                 self._log.note(Conflict, "several_detections", unit, counted.cause)
 
-    def _choose_infections(self) -> None:
+    def _choose_infections(self, courses_of: CoursesMaker) -> None:
         """One of a susceptible unit's adequate exposures infects it, unless destruction or vaccination prevails."""
         exposures, state_of = self._log[Exposure], self.ledger.state_of
-        if self.courses_of is None or len(exposures) == exposures.before_today:
-            return
         ways: dict[int, list[tuple[str, int]]] = {}
         for _, route, unit, source, adequate, _ in exposures.rows(exposures.before_today):
             if adequate and not state_of[unit]:
                 ways.setdefault(unit, []).append((route, source))
         if not (units := sorted(ways)):
             return
-        for unit, course in zip(units, self.courses_of(units, {} if self._clock.day else self.starts), strict=True):
+        for unit, course in zip(units, courses_of(units, {} if self._clock.day else self.starts), strict=True):
             if course and self._infection_prevails(unit):
                 route, source = ways[unit][0]
                 if len(ways[unit]) > 1:
@@ -125,7 +125,8 @@ class Resolution:
 
     def apply(self) -> None:
         day, ledger = self._clock.day, self.ledger
-        detected, quarantined, destroyed, foci = map(self._units_today, (Detection, Quarantined, Destruction, Focus))
+        detected, quarantined = self._log.today(Detection, "unit"), self._log.today(Quarantined, "unit")
+        destroyed, foci = self._log.today(Destruction, "unit"), self._log.today(Focus, "unit")
         self._log.begin_day()
         if self._rules.infections_dated == "next_day" or day == 1:
             self._announce_infections()
@@ -154,10 +155,6 @@ class Resolution:
         if self.contact_scalings:
             self.contact_scalings = [scaling for scaling in self.contact_scalings if scaling[0] >= day]
             ledger.contact_scalings = list(self.contact_scalings)
-
-    def _units_today(self, kind: type) -> list[int]:
-        series = self._log[kind]
-        return series.column("unit", series.before_today)
 
     def _make_known(self, detected: list[int], day: int) -> None:
         for unit in detected:

@@ -1,7 +1,8 @@
 """The events of one kind, in order: as columns where they come in numbers, and otherwise as objects."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import chain, repeat
 from operator import attrgetter
 from typing import Any
 
@@ -9,14 +10,13 @@ import attrs
 
 from naadsm_des.core.events import Event
 
+_getter = cache(attrgetter)
+
 
 class Objects(list[Any]):
     """For events that a process makes itself, or that change after they are recorded."""
 
     before_today = 0
-
-    def begin_day(self) -> None:
-        self.before_today = len(self)
 
     def objects(self) -> list[Any]:
         return self
@@ -25,7 +25,7 @@ class Objects(list[Any]):
         return self[self.before_today :]
 
     def column(self, field: str, start: int = 0) -> list[Any]:
-        return list(map(attrgetter(field), self[start:]))
+        return list(map(_getter(field), self[start:]))
 
 
 @cache
@@ -56,16 +56,9 @@ class Columns:
         self.objects().append(event)
         self.cells += [getattr(event, field) for field in self._fields]
 
-    def extend(self, count: int, *columns: Any) -> None:
-        """Record several. Each column is a list, or one value for all."""
-        block = [*columns] * count
-        for position, column in enumerate(columns):
-            if column.__class__ is list:
-                block[position :: self._width] = column
-        self.cells += block
-
-    def begin_day(self) -> None:
-        self.before_today = len(self.cells) // self._width
+    def extend(self, day: int, *columns: Iterable[Any]) -> None:
+        """Record several. A column may repeat one value without end."""
+        self.cells += chain.from_iterable(zip(repeat(day), *columns))  # noqa: B905
 
     def today(self) -> list[Any]:
         return self.objects()[self.before_today :] if len(self.cells) > self.before_today * self._width else []
@@ -76,7 +69,7 @@ class Columns:
         return self.cells[start * self._width + self._fields[field] :: self._width]
 
     def rows(self, start: int) -> Iterator[tuple[Any, ...]]:
-        return zip(*[iter(self.cells[start * self._width :])] * self._width, strict=True)
+        return zip(*[iter(self.cells[start * self._width :])] * self._width)  # noqa: B905
 
     def objects(self) -> list[Any]:
         if len(self._objects) * self._width < len(self.cells):

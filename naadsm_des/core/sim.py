@@ -1,13 +1,10 @@
 """A process's handle on the simulation: all that it can see and, with `Actions`, do."""
 
-import builtins
 import datetime
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache, partial
-from itertools import compress, repeat
-from numbers import Number
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from operator import attrgetter, index
 from types import MappingProxyType
 from typing import Any, TypeVar
@@ -15,7 +12,8 @@ from typing import Any, TypeVar
 import numpy as np
 import simpy
 
-from naadsm_des.core.actions import Actions, each
+from naadsm_des.core import once
+from naadsm_des.core.actions import Actions
 from naadsm_des.core.clock import Phase, Steps
 from naadsm_des.core.events import (
     NO_UNIT,
@@ -28,6 +26,7 @@ from naadsm_des.core.events import (
     FocusRemoved,
     Infection,
     Job,
+    LabResult,
     LabSample,
     Measure,
     PolicyChange,
@@ -40,8 +39,8 @@ from naadsm_des.core.events import (
     ZoneChange,
 )
 from naadsm_des.core.log import E, Inbox
-from naadsm_des.core.random import SEVERAL
 from naadsm_des.core.run import Run
+from naadsm_des.core.several import SEVERAL, each, listed
 from naadsm_des.core.team import Criteria, Team
 from naadsm_des.core.units import TypeChoice
 from naadsm_des.errors import suggestion
@@ -68,24 +67,15 @@ _FROM_ACTIONS = {
     PolicyChange: "the scenario's policy_changes",
 }
 _FOR_WATCHERS = (Exam, LabSample, Trace)
-_CONTENTS = attrgetter("cell_contents")
-_HAVE_ACTIONS = tuple(_FROM_ACTIONS)
+_USUAL = {*_FOR_WATCHERS, LabResult}
 
 
-def _identity(build: Any) -> Any:
-    """A function is made anew in each run. It is known by its code, and by any numbers and texts that it is given."""
-    if hasattr(build, "__code__"):
-        code, given = build.__code__, [*(build.__defaults__ or ()), *map(_CONTENTS, build.__closure__ or ())]
-    elif isinstance(build, partial):
-        code, given = _identity(build.func), [*build.args, *build.keywords.values()]
-    else:
-        return build
-    return code, *compress(given, map(_is_plain, map(type, given)))
-
-
-@lru_cache(maxsize=256)
-def _is_plain(kind: Any) -> bool:
-    return issubclass(kind, str | Number)
+def _check_publishable(event: Any) -> None:
+    if not isinstance(event, Event):
+        raise TypeError(f"sim.publish takes an instance of an Event class, not {event!r}")
+    for kind, action in _FROM_ACTIONS.items():
+        if isinstance(event, kind):
+            raise TypeError(f"{type(event).__name__} events come from {action}, and cannot be published")
 
 
 class Sim(Actions):
@@ -133,7 +123,8 @@ class Sim(Actions):
         """Yield this to wait for the next time that a phase begins, today or tomorrow."""
         if not _ACTIVITIES <= phase <= _CLOSE:
             raise ValueError("a process can wait for the phases from ACTIVITIES to CLOSE")
-        return self.env.at(self.env.day + (phase <= self.env.phase), phase)
+        clock = self.env
+        return clock._moments[clock.day + (phase <= clock.phase), phase]
 
     def start(self, steps: Steps, background: bool = False) -> simpy.Process:
         """Run a generator beside this one. The run goes on until it ends, unless it is in the `background`."""
@@ -152,10 +143,11 @@ class Sim(Actions):
 
     def once(self, build: Callable[[], T], key: object = None) -> T:
         """What `build` returns, kept for all runs. For what depends only on population and parameters."""
-        kept, name = self._run.kept.setdefault(self._kept_as, {}), (_identity(build), key)
-        if name not in kept:
-            kept[name] = build()
-        return kept[name]
+        return once.built(self._run.kept.setdefault(self._kept_as, {}), build, key)
+
+    def once_each(self, build: Callable[[int], T], units: Any) -> list[T]:
+        """`build(unit)` for each of some units, kept like the result of `once` as far as memory allows."""
+        return once.built_for(self._run.kept.setdefault(self._kept_as, {}), build, listed(units))
 
     def memory(self, name: str, make: Callable[[], Any] = dict, per: str = "") -> Any:
         """What `make` returns, kept for this run and shared by all regions, through any change of policy.
@@ -188,8 +180,7 @@ class Sim(Actions):
 
     def today(self, kind: type[E], field: str = "") -> list[Any]:
         """Today's events of a kind so far, or one `field` of each. They are complete at `Phase.CLOSE`."""
-        series = self._log[kind]
-        return series.column(field, series.before_today) if field else series.today()
+        return self._log.today(kind, field) if kind in self._log else []
 
     def history(self, kind: type[E], start: int = 0) -> list[E]:
         """This run's events of a kind, in order, without the first `start`."""
@@ -198,7 +189,7 @@ class Sim(Actions):
     def since(self, kind: type[E], day: int) -> list[E]:
         """The events of a kind from the start of `day` until now."""
         if day == self.env.day:
-            return self._log[kind].today()
+            return self._log.today(kind)
         events = self._log[kind].objects()
         return events[bisect_left(events, day, key=attrgetter("day")) :]
 
@@ -212,32 +203,25 @@ class Sim(Actions):
         """How many units were first detected from the start of `since_day` until now."""
         types, days = self.units._types(type), self._resolution.ledger.first_detection_days
         count = sum([len(days[type]) - bisect_left(days[type], since_day) for type in types])
-        if since_day <= self.env.day and (detections := self._log[Detection].today()):
+        if since_day <= self.env.day and (detections := self._log.today(Detection)):
             count += len({each.unit for each in detections if each.first and self.units._type_of[each.unit] in types})
         return count
 
     def publish(self, event: Event | list[Any], delay_days: Any = 0) -> None:
         """Record an event, or a list, and tell the watchers: today, or after a delay that keeps the run going."""
-        if isinstance(event, list):
-            for one, delay in zip(event, each(delay_days, len(event)), strict=True):
-                self.publish(one, delay)
-            return
-        if not isinstance(event, Event):
-            raise TypeError(f"sim.publish takes an instance of an Event class, not {event!r}")
-        if isinstance(event, _HAVE_ACTIONS):
-            action = next(action for kind, action in _FROM_ACTIONS.items() if isinstance(event, kind))
-            raise TypeError(f"{type(event).__name__} events come from {action}, and cannot be published")
-        # Not plain assignment, so that frozen event classes work too.
-        if event.unit.__class__ is not int or not NO_UNIT <= event.unit < self._count:
-            object.__setattr__(event, "unit", NO_UNIT if event.unit is None else self._unit(event.unit))
-        if event.cause.__class__ is not str or not event.cause:
-            object.__setattr__(event, "cause", str(event.cause or self.name))
-        if delay_days:
-            self._run.later(delay_days, partial(self._file, event))
-        elif not self.env.day and isinstance(event, _FOR_WATCHERS):  # before anyone watches
-            self._run.later(1, partial(self._file, event))
-        else:
-            self._file(event)
+        events = event if isinstance(event, list) else [event]
+        for one, delay in zip(events, each(delay_days, len(events))):  # noqa: B905
+            if one.__class__ not in _USUAL:
+                _check_publishable(one)
+            # Not plain assignment, so that frozen event classes work too.
+            if one.unit.__class__ is not int or not NO_UNIT <= one.unit < self._count:
+                object.__setattr__(one, "unit", NO_UNIT if one.unit is None else self._unit(one.unit))
+            if one.cause.__class__ is not str or not one.cause:
+                object.__setattr__(one, "cause", str(one.cause or self.name))
+            if delay or (not self.env.day and isinstance(one, _FOR_WATCHERS)):  # on day 0 nobody watches yet
+                self._run.later(delay or 1, partial(self._file, one))
+            else:
+                self._file(one)
 
     def _file(self, event: Event) -> None:
         object.__setattr__(event, "day", self.env.day)
@@ -250,39 +234,27 @@ class Sim(Actions):
         self._log[Measure].cells += (self.env.day, self._cause(measure), NO_UNIT, float(value))
 
     def charge(self, amount: Any, kind: str = "", *, unit: Any = None, type: Any = None) -> None:
-        """Add a cost, optionally for a unit or a production type. `amount` may be a dict of amounts by kind.
-
-        Or add several, with arrays or lists.
-        """
-        if not (isinstance(amount, SEVERAL) or isinstance(unit, SEVERAL) or isinstance(type, SEVERAL)):
-            unit = NO_UNIT if unit is None else self._unit(unit)
-            type = self._type(type) if unit == NO_UNIT else self.units._type_of[unit]
-            by_kind = amount if isinstance(amount, dict) else {kind: amount}
-            self._charge(by_kind, repeat(unit), by_kind.values(), repeat(type))
-            return
-        count = len(amount if isinstance(amount, SEVERAL) else type if unit is None else unit)
-        amounts, types = each(amount, count), each(type, count)
+        """Add a cost, optionally for units or production types. `amount` may be a dict of amounts by kind."""
         if unit is not None:
-            unit = self._units(each(unit, count))
-            types = list(map(self.units._type_of.__getitem__, unit))
-        elif not (set(map(builtins.type, types)) == {int} and 0 <= min(types) <= max(types) < len(self.units.types)):
-            types = list(map(self._type, types))
-        if all(amounts) and math.isfinite(sum(amounts)):
-            self._log[Cost].extend(count, self.env.day, self._cause(kind), unit or NO_UNIT, amounts, types)
+            units = self._units(unit)
+            types: list[Any] = list(map(self.units._type_of.__getitem__, units))
         else:
-            self._charge(repeat(kind), unit or repeat(NO_UNIT), amounts, types)
+            types = list(map(self._type, each(type, len(type)) if isinstance(type, SEVERAL) else [type]))
+            units = [NO_UNIT] * len(types)
+        for its_kind, amounts in amount.items() if isinstance(amount, dict) else [(kind, amount)]:
+            self._charge(self._cause(its_kind), units, each(amounts, len(units)), types)
 
-    def _charge(
-        self, kinds: Iterable[str], units: Iterable[int], amounts: Iterable[float], types: Iterable[Any]
-    ) -> None:
+    def _charge(self, kind: str, units: list[int], amounts: list[float], types: list[Any]) -> None:
         costs, day = self._log[Cost].cells, self.env.day
-        for kind, unit, amount, type in zip(kinds, units, amounts, types):  # noqa: B905  # some repeat without end
+        for unit, amount, type in zip(units, amounts, types):  # noqa: B905
             if amount:
                 if not math.isfinite(amount):
                     raise ValueError(f"cannot charge {amount}")
-                costs += (day, kind if kind and kind.__class__ is str else self._cause(kind), unit, amount, type)
+                costs += (day, kind, unit, amount, type)
 
     def _type(self, type: int | str | None) -> int | None:
+        if type.__class__ is int and 0 <= type < len(self.units.types):  # type: ignore[operator]
+            return type  # type: ignore[return-value]
         if isinstance(type, str):
             return self._run.model.population.type_number(type)
         if type is not None and not 0 <= (type := index(type)) < len(self.units.types):

@@ -39,7 +39,7 @@ def simulate(
             except Exception as error:
                 explained = run.mistakes.explained(error, watchdog.culprit)
                 raise explained from explained.__cause__
-        log = {kind: series for kind, series in run.log.items() if len(series)}
+        log = {kind: series for kind, series in run.log.series.items() if len(series)}
         record = Record(model, seed, number, run.clock.day, ending, last_disease_day, log)
         _dismantle(run)
         return record

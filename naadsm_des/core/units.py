@@ -10,11 +10,12 @@ import numpy as np
 from naadsm_des.core.clock import Clock
 from naadsm_des.core.ledger import Ledger
 from naadsm_des.core.model import Model
-from naadsm_des.core.random import SEVERAL, as_units, one_each
+from naadsm_des.core.several import SEVERAL, as_units, listed, one_each
 from naadsm_des.errors import suggestion
 from naadsm_des.parameters.declaring import ByPair
 from naadsm_des.population.states import State
 from naadsm_des.space import index
+from naadsm_des.space.compiling import WHOLES, compiled
 
 TypeChoice = str | int | Iterable[str | int] | None
 _RECOVERED, _DESTROYED = int(State.NATURALLY_IMMUNE), int(State.DESTROYED)  # NumPy is slow to compare with an enum
@@ -143,13 +144,13 @@ class Units:
     def prevalence(self, unit: Any, default: float | None = None) -> Any:
         """The share of a unit's animals that are infected; `default` if it is infected but has no prevalence chart."""
         if isinstance(unit, SEVERAL):
-            return np.array(self._shares(_listed(unit), "prevalence", default), float)
+            return np.array(self._shares(listed(unit), "prevalence", default), float)
         return self._shares([unit], "prevalence", default)[0]
 
     def shedding_prevalence(self, unit: Any, default: float | None = None) -> Any:
         """The share of a unit's animals that shed; `default` if it is infected but has no shedding chart."""
         if isinstance(unit, SEVERAL):
-            return np.array(self._shares(_listed(unit), "shedding_prevalence", default), float)
+            return np.array(self._shares(listed(unit), "shedding_prevalence", default), float)
         return self._shares([unit], "shedding_prevalence", default)[0]
 
     def _shares(self, units: list[int], chart: str, default: float | None) -> list[float | None]:
@@ -164,6 +165,10 @@ class Units:
                 shares.append(0.0)
         return shares
 
+    def look_up(self, table: np.ndarray, units: Any) -> np.ndarray:
+        """For each unit the row `table[state, type, zone]`."""
+        return _rows_for(np.ascontiguousarray(table, float), self._ledger.state, self.type, self.zone, as_units(units))
+
     # Places
 
     def within(
@@ -174,13 +179,16 @@ class Units:
         *,
         beyond_km: float | ByPair = 0.0,
         tie_km: float = 0.0,
+        with_centre: bool = False,
     ) -> Any:
         """The other units within `radius_km` of a unit, nearest first. For several, two arrays: centres and units.
 
         The radii may go by the types of both units, with None for no ring. Both edges are `tie_km` wider.
+        `with_centre`, a unit comes last in its own ring, unless that has a hole.
         """
         centres = as_units(of if isinstance(of, SEVERAL) else [of])
-        centres, units = self._space.discs(centres, self._by_pair(beyond_km), self._by_pair(radius_km), tie_km)
+        inner, outer = self._by_pair(beyond_km), self._by_pair(radius_km)
+        centres, units = self._space.discs(centres, inner, outer, tie_km, with_centre)
         if type is not None:
             wanted = self._type_mask(type)[self.type[units]]
             centres, units = centres[wanted], units[wanted]
@@ -279,9 +287,17 @@ class Units:
         return mask
 
 
-def _listed(units: Any) -> list[int]:
-    return units if units.__class__ is list else as_units(units).tolist()
+@compiled(f"(Array(f8, 4, 'C', readonly=True), i1[::1], {WHOLES}, Array(i1, 1, 'C', readonly=True), {WHOLES})")
+def _rows_for(table: np.ndarray, state: Any, type: Any, zone: Any, units: np.ndarray) -> np.ndarray:
+    rows = np.empty((len(units), table.shape[3]))
+    for at in range(len(units)):
+        unit, shape = units[at], table.shape
+        if not (0 <= unit < len(state) and state[unit] < shape[0] and type[unit] < shape[1] and zone[unit] < shape[2]):
+            raise IndexError("there is no such unit, or the table has no row for it")
+        for column in range(table.shape[3]):
+            rows[at, column] = table[state[unit], type[unit], zone[unit], column]
+    return rows
 
 
 def _each(function: Callable[[int], Any], units: Any, kind: type) -> np.ndarray:
-    return np.array(list(map(function, _listed(units))), kind)
+    return np.array(list(map(function, listed(units))), kind)

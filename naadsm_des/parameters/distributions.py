@@ -69,19 +69,6 @@ class Distribution:
     def may_be_negative(self) -> bool:
         return self.support[0] < 0
 
-    def values(self, p: np.ndarray, rounded: bool) -> np.ndarray:
-        """`quantile`, as a new array. Those that will be `rounded` may come rounded already."""
-        if not rounded:
-            return np.array(self.quantile(p), float)
-        values = self._days_array[(p * SLICES).astype(np.intp)]
-        if len(unsettled := (values < 0).nonzero()[0]):
-            values[unsettled] = self.quantile(p[unsettled])
-        return values
-
-    @cached_property
-    def _days_array(self) -> np.ndarray:
-        return np.array(self.days_by_slice, float)
-
     @cache  # noqa: B019  # a scenario has few distributions, and they are small
     def share_below(self, value: float) -> float:
         """The chance of a negative sample that is `value` or less."""

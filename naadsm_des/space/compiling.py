@@ -15,6 +15,7 @@ import numpy as np
 
 # The types of arrays that come from a process, and so may be read-only or a slice.
 WHOLES, NUMBERS, FLAGS = (f"Array({kind}, 1, 'A', readonly=True)" for kind in ("i8", "f8", "b1"))
+ROWS = "Array(f8, 2, 'C', readonly=True)"
 ZERO: Any = np.int64(0)  # numba compiles a function once more for each plain 0 that it is given
 F = TypeVar("F", bound=Callable[..., Any])
 _pending: list[tuple[Any, str | None]] = []

@@ -128,6 +128,18 @@ def with_room(values: np.ndarray, needed: int) -> np.ndarray:
     return longer
 
 
+@compiled()
+def _paired(
+    around: np.ndarray, found: np.ndarray, total: int, centre: int, units: np.ndarray, km: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The `total` pairs so far, and a centre with each of the first `count` units, in order of `km`."""
+    sort_by(km, units, count)
+    around, found = with_room(around, total + count), with_room(found, total + count)
+    for at in range(count):
+        around[total + at], found[total + at] = centre, units[at]
+    return around, found
+
+
 @compiled(f"({INDEX}, f8[:, ::1], i8, f8, i8, f8, f8)")
 def _ring(
     rows: np.ndarray,
@@ -175,7 +187,7 @@ def closest_each(
     """`StripIndex.closest` for several centres, as pairs. A unit is eligible unless one of three flags is set."""
     if not len(out) == len(out_too) == len(out_also) == len(places):
         raise ValueError("a column must have a value for each unit")
-    around, found, total = np.empty(len(centres), np.int64), np.empty(len(centres), np.int64), 0
+    around, found, total = np.empty(len(centres), np.int64), np.empty(len(centres), np.int64), ZERO
     for number in range(len(centres)):
         centre, margin = centres[number], 0.0
         while True:
@@ -195,15 +207,12 @@ def closest_each(
             if mismatches[at] <= limit:
                 units[count], mismatches[count] = units[at], 0.0
                 count += 1
-        sort_by(mismatches, units, count)
-        around, found = with_room(around, total + count), with_room(found, total + count)
-        for at in range(count):
-            around[total + at], found[total + at] = centre, units[at]
+        around, found = _paired(around, found, total, centre, units, mismatches, count)
         total += count
     return around[:total], found[:total]
 
 
-@compiled(f"({INDEX}, i8[::1], {WHOLES}, f8[:, ::1], f8[:, ::1], f8)")
+@compiled(f"({INDEX}, i8[::1], {WHOLES}, f8[:, ::1], f8[:, ::1], f8, b1)")
 def discs(
     rows: np.ndarray,
     strips: np.ndarray,
@@ -213,9 +222,10 @@ def discs(
     inner: np.ndarray,
     outer: np.ndarray,
     tie_km: float,
+    with_centre: bool,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Pairs of a centre and another unit, nearest first. The radii go by both their groups; NaN is no disc."""
-    around, found, total = np.empty(0, np.int64), np.empty(0, np.int64), 0
+    around, found, total = np.empty(0, np.int64), np.empty(0, np.int64), ZERO
     for centre in centres:
         if not 0 <= centre < len(groups):
             raise IndexError("a centre is not a unit")
@@ -229,12 +239,9 @@ def discs(
         count = ZERO
         for at in range(len(units)):
             unit = units[at]
-            if unit != centre and inner[group, groups[unit]] - tie_km <= km[at] <= outer[group, groups[unit]] + tie_km:
-                units[count], km[count] = unit, km[at]
-                count += 1
-        sort_by(km, units, count)
-        around, found = with_room(around, total + count), with_room(found, total + count)
-        for at in range(count):
-            around[total + at], found[total + at] = centre, units[at]
+            if inner[group, groups[unit]] - tie_km <= km[at] <= outer[group, groups[unit]] + tie_km:
+                units[count], km[count] = unit, math.inf if unit == centre else km[at]
+                count += with_centre or unit != centre
+        around, found = _paired(around, found, total, centre, units, km, count)
         total += count
     return around[:total], found[:total]

@@ -39,9 +39,10 @@ class Space:
         return StripIndex(self.places, groups)
 
     def discs(
-        self, centres: np.ndarray, inner: np.ndarray, outer: np.ndarray, tie_km: float
+        self, centres: np.ndarray, inner: np.ndarray, outer: np.ndarray, tie_km: float, with_centre: bool
     ) -> tuple[np.ndarray, np.ndarray]:
-        return index.discs(self.index.rows, self.index.strips, self.places, self.groups, centres, inner, outer, tie_km)
+        rows, strips = self.index.rows, self.index.strips
+        return index.discs(rows, strips, self.places, self.groups, centres, inner, outer, tie_km, with_centre)
 
     def offset(self, source: Any, to: Any) -> tuple[Any, Any]:
         """Kilometres east and north."""

@@ -8,6 +8,8 @@ from naadsm_des import Destruction, DestructionRequest, Job, Phase, Sim, State, 
 
 from .programme import Programme, found_dead_today
 
+Reasons = dict[tuple[int, int], set[str]]  # all that were given for a unit on a day
+
 
 @frozen
 class DestructionProgramme(Programme):
@@ -28,12 +30,12 @@ class DestructionProgramme(Programme):
 
     def run(self, sim: Sim) -> Steps:
         team, capacities = sim.team("destruction"), None
-        reasons: dict[tuple[int, int], set[str]] = sim.memory("reasons")  # by unit and day
+        reasons: Reasons = sim.memory("reasons")
         while True:
             if sim.days_since_detection > self.delay_days:
                 capacities = capacities or self.capacities(sim, team)
-                for job in (yield team.work(next(capacities))):
-                    self.destroy(sim, job, reasons.get((job.unit, job.day)))
+                if done := (yield team.work(next(capacities))):
+                    self.destroy(sim, done, reasons)
             yield sim.until(Phase.CLOSE)
             destroyed = sim.today(Destruction, "unit")
             team.cancel(found_dead_today(sim), "found dead")
@@ -61,12 +63,17 @@ class DestructionProgramme(Programme):
         team.cancel(best, "replaced")
         team.add(list(best.values()), step)
 
-    def destroy(self, sim: Sim, job: Job, reasons: set[str] | None) -> None:
-        if sim.units.is_in(job.unit, State.DEAD):
-            self.find_dead(sim, job.unit, "destruction_team")
-            sim.destroy(job.unit, "dead")
-        else:
-            sim.destroy(job.unit, sim.random.choose(sorted(reasons), key=job.unit) if reasons else job.cause)
+    def destroy(self, sim: Sim, jobs: list[Job], reasons: Reasons) -> None:
+        units = [job.unit for job in jobs]
+        if dead := [unit for unit in units if sim.units.is_in(unit, State.DEAD)]:
+            self.find_dead(sim, dead, "destruction_team")
+        sim.destroy(units, [_reported(sim, job, reasons.get((job.unit, job.day))) for job in jobs])
+
+
+def _reported(sim: Sim, job: Job, reasons: set[str] | None) -> str:
+    if sim.units.is_in(job.unit, State.DEAD):
+        return "dead"
+    return sim.random.choose(sorted(reasons), key=job.unit) if reasons else job.cause
 
 
 def _without_destroyed(sim: Sim, jobs: list[Job], today: set[int]) -> list[Job]:

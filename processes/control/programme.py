@@ -50,9 +50,9 @@ class Programme(Process):
     def on_change(self, sim: Sim) -> None:
         self.setup(sim)  # the team stays, and takes any new priorities
 
-    def find_dead(self, sim: Sim, unit: int, means: str) -> None:
-        if not (sim.units.detected_dead if self.detects_again else sim.units.detected)[unit]:
-            sim.detect(unit, means)
+    def find_dead(self, sim: Sim, units: list[int], means: str) -> None:
+        known = sim.units.detected_dead if self.detects_again else sim.units.detected
+        sim.detect([unit for unit in units if not known[unit]], means)
 
     def capacities(self, sim: Sim, team: Team) -> Iterator[int]:
         detected = sim.first_detection_day or sim.day

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import ClassVar
 
+import numpy as np
 from attrs import frozen
 
 from naadsm_des import TOLERANCE_KM, ByPair, Detection, InputError, Process, Scenario, Sim, Steps, param
@@ -22,18 +23,17 @@ class Ring(Process):
             raise InputError("inner_radius_km must not exceed radius_km")
         return [] if any(radius is not None for radius in self.radius_km.values()) else ["no pair has a radius_km"]
 
-    def around_detections(self, sim: Sim, request: Callable[[list[int], str, int], None]) -> Steps:
+    def around_detections(self, sim: Sim, request: Callable[[np.ndarray, str, np.ndarray], None]) -> Steps:
         """Make a request for the living units in the ring around each detected unit."""
         detections = sim.watch(Detection)
         while True:
-            for detection in (yield detections.all()):
-                request(self.ring(sim, detection.unit), "ring", detection.unit)
-
-    def ring(self, sim: Sim, centre: int) -> list[int]:
-        near = sim.units.within(self.radius_km, centre, beyond_km=self.inner_radius_km, tie_km=TOLERANCE_KM)
-        units = near[sim.units.alive(near)].tolist() if len(near) else []
-        if self.includes_centre and sim.units.alive(centre):
-            pair = sim.units.type[centre], sim.units.type[centre]
-            if self.radius_km[pair] is not None and self.inner_radius_km[pair] <= TOLERANCE_KM:
-                units.append(centre)
-        return units
+            detected = [detection.unit for detection in (yield detections.all())]
+            centre, unit = sim.units.within(
+                self.radius_km,
+                detected,
+                beyond_km=self.inner_radius_km,
+                tie_km=TOLERANCE_KM,
+                with_centre=self.includes_centre,
+            )
+            alive = sim.units.alive(unit)
+            request(unit[alive], "ring", centre[alive])

@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from functools import partial
 from typing import Literal
 
 from attrs import define, frozen
@@ -109,6 +110,20 @@ class VaccinationCampaign(Process):
             campaign.take_requests()
             campaign.start_or_stop()
 
+    def around(self, sim: Sim, centre: int) -> tuple[dict[int, float], dict[int, str]]:
+        """The distances of all units within a ring's outermost edge, and the reasons of those to be vaccinated."""
+        ring, type = self.ring(sim, centre), sim.units.type[centre]
+        if not (ring.circle or ring.protective):
+            return {}, {}
+        near = sim.units.within(ring.edge_km, centre)
+        distances = {centre: 0.0, **dict(zip(near.tolist(), sim.units.distance(centre, near).tolist(), strict=True))}
+        reasons = {unit: self.reason((type, sim.units.type[unit]), km) for unit, km in distances.items()}
+        return distances, {unit: reason for unit, reason in reasons.items() if reason}
+
+    def ring(self, sim: Sim, centre: int) -> Ring:
+        type = int(sim.units.type[centre])
+        return Ring(*sim.once(lambda: self.shape(type)))
+
     def reason(self, pair: tuple[int, int], km: float) -> str | None:
         """Why a neighbour at this distance is to be vaccinated, if it is."""
         circle, ring = self.suppressive_radius_km[pair], self.protective_ring_km[pair]
@@ -153,14 +168,20 @@ class _Campaign:
             self.queue.drop_requests(sim.day - self.rules.look_back_days, "programme not running")
             return
         done = yield from self.queue.work(next(self.capacities), lambda unit: sim.day >= self.due_from.get(unit, 0))
-        for job in done:
+        if done:
+            self.vaccinate(done)
+
+    def vaccinate(self, jobs: list[Job]) -> None:
+        sim = self.sim
+        for job in jobs:
             if sim.units.alive(job.unit):
-                sim.vaccinate(job.unit, job.cause)
                 self.due_from[job.unit] = sim.day + self.rules.min_days_between[sim.units.type[job.unit]]
             else:
                 job.outcome = "found dead"
-                if not sim.units.detected[job.unit]:
-                    sim.detect(job.unit, "vaccination_team")
+        doses = [job for job in jobs if job.outcome == "done"]
+        sim.vaccinate([job.unit for job in doses], [job.cause for job in doses])
+        if dead := [job.unit for job in jobs if job.outcome != "done" and not sim.units.detected[job.unit]]:
+            sim.detect(dead, "vaccination_team")
 
     def refuse(self, units: list[int], why: str) -> None:
         if units:
@@ -176,30 +197,28 @@ class _Campaign:
         self.refuse(found_dead_today(sim), "found dead")
         self.refuse([unit for unit in centres if not self.rules.vaccinates_detected[sim.units.type[unit]]], "detected")
         requests: dict[int, list[Job]] = {}
-        for centre in self.by_lot(centres, "rings"):
-            self.draw_ring(centre, requests)
+        centres = self.by_lot(centres, "rings")
+        for centre, around in zip(centres, sim.once_each(partial(self.rules.around, sim), centres), strict=True):
+            self.draw_ring(centre, *around, requests)
         self.queue.add([requests[unit] for unit in self.by_lot(sorted(requests), "joining")])
 
     def by_lot(self, units: list[int], purpose: str) -> list[int]:
-        return sorted(units, key=self.sim.random(purpose).uniform)
+        if len(units) < 2:
+            return units
+        return [units[position] for position in self.sim.random(purpose).uniform(units).argsort(kind="stable").tolist()]
 
-    def draw_ring(self, centre: int, requests: dict[int, list[Job]]) -> None:
+    def draw_ring(
+        self, centre: int, distances: dict[int, float], reasons: dict[int, str], requests: dict[int, list[Job]]
+    ) -> None:
         """A unit gets one request a day, or two if a circle follows a ring. A ring that makes none is not active."""
-        sim, type = self.sim, int(self.sim.units.type[centre])
-        ring = Ring(*sim.once(lambda: self.rules.shape(type)))
-        if not (ring.circle or ring.protective):
-            return
-        near = sim.units.within(ring.edge_km, centre)
-        distances = {centre: 0.0, **dict(zip(near.tolist(), sim.units.distance(centre, near).tolist(), strict=True))}
-        is_active = False
-        for unit, km in distances.items():
-            reason = self.rules.reason((type, sim.units.type[unit]), km)
+        sim, is_active = self.sim, False
+        for unit, reason in reasons.items():
             is_new = unit not in requests or (requests[unit][-1].cause, reason) == (PROTECTIVE, SUPPRESSIVE)
-            if reason and is_new and unit not in self.refused and sim.units.alive(unit):
+            if is_new and unit not in self.refused and sim.units.alive(unit):
                 requests.setdefault(unit, []).append(Job(unit, centre, sim.day, cause=reason))
                 is_active = True
         if is_active:
-            self.queue.rota.activate(ring, distances)
+            self.queue.rota.activate(self.rules.ring(sim, centre), distances)
 
     def start_or_stop(self) -> None:
         sim, rules = self.sim, self.rules

@@ -1,6 +1,6 @@
 from collections import Counter
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import compress, groupby
 from operator import attrgetter
 from typing import Any, Literal
 
@@ -140,21 +140,27 @@ class Campaign:
         sim = self.sim
         drop = self.too_soon if self.rules.repeat_requests == "queue_again" else None
         hold = None if self.rules.stock_doses is None else self.lacks_doses
-        units, reasons = [], []
-        for job in (yield self.team.work(next(self.capacities), drop, hold=hold)):
-            if sim.units.alive(job.unit):
-                units.append(job.unit)
-                reasons.append(job.cause)
-            else:
-                job.outcome = "found dead"
-                self.rules.find_dead(sim, job.unit, "vaccination_team")
-        if units:
-            sim.vaccinate(units, reasons)
-            self.last_dose[units] = sim.day
+        done = yield self.team.work(next(self.capacities), drop, hold=hold)
+        units = self.vaccinate(done) if done else []
         if hold:
             self.take_stock()
         elif units:
             self.doses()["used"] += sum(sim.units.size[units].tolist())  # in case a limit is set later
+
+    def vaccinate(self, jobs: list[Job]) -> list[int]:
+        """Returns the units that were found alive."""
+        sim = self.sim
+        alive = sim.units.alive([job.unit for job in jobs]).tolist()
+        if not all(alive):
+            dead = [job for job, is_alive in zip(jobs, alive, strict=True) if not is_alive]
+            self.rules.find_dead(sim, [job.unit for job in dead], "vaccination_team")
+            for job in dead:
+                job.outcome = "found dead"
+            jobs = list(compress(jobs, alive))
+        units = [job.unit for job in jobs]
+        sim.vaccinate(units, [job.cause for job in jobs])
+        self.last_dose[units] = sim.day
+        return units
 
     def doses(self) -> Counter[str]:
         return self.sim.memory("doses", Counter, per="stock")

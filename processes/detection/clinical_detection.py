@@ -68,22 +68,28 @@ class ClinicalDetection(Process):
     def examine(self, sim: Sim, found: Found) -> Steps:
         exams = sim.watch(Exam)
         while True:
-            testing = [exam for exam in (yield exams.all()) if self.needs_test(sim, exam, found)]
-            sim.publish([LabSample(exam.unit, cause=exam.cause) for exam in testing if exam.test_if_no_signs])
+            for batch in _without_repeats((yield exams.all())):
+                testing = [exam for exam in self.unrevealed(sim, batch, found) if exam.test_if_no_signs]
+                sim.publish([LabSample(exam.unit, cause=exam.cause) for exam in testing])
 
-    def needs_test(self, sim: Sim, exam: Exam, found: Found) -> bool:
-        """Exams go in turn, since one may find a unit before the next."""
-        if self.already_found(sim, exam.unit, found):
-            return self.tests_if_found_today
-        shows_signs = sim.units.is_in(exam.unit, State.CLINICAL, State.DEAD)
-        return not (shows_signs and self.look(sim, [exam.unit], [exam.multiplier], found, "exam"))
+    def unrevealed(self, sim: Sim, exams: list[Exam], found: Found) -> list[Exam]:
+        """Look for signs, and return the exams that leave room for a test."""
+        known = {exam.unit for exam in exams if self.already_found(sim, exam.unit, found)}
+        showing = {
+            exam.unit: exam.multiplier
+            for exam in exams
+            if exam.unit not in known and sim.units.is_in(exam.unit, State.CLINICAL, State.DEAD)
+        }
+        revealed = set(self.look(sim, list(showing), list(showing.values()), found, "exam") if showing else ())
+        if not self.tests_if_found_today:
+            revealed |= known
+        return [exam for exam in exams if exam.unit not in revealed]
 
     def look(self, sim: Sim, units: list[int], multipliers: list[float], found: Found, occasion: str) -> list[int]:
         chances = [self.chance_of_noticing(sim, unit) * by for unit, by in zip(units, multipliers, strict=True)]
-        noticed = list(compress(units, sim.random(occasion).chance(chances, units)))
-        for unit in noticed:
-            found[unit] = sim.day - sim.units.days_in_state(unit)
-            sim.detect(unit, "signs" if sim.units.alive(unit) else "death")
+        if noticed := list(compress(units, sim.random(occasion).chance(chances, units).tolist())):
+            found.update({unit: sim.day - sim.units.days_in_state(unit) for unit in noticed})
+            sim.detect(noticed, ["signs" if sim.units.alive(unit) else "death" for unit in noticed])
         return noticed
 
     def chance_of_noticing(self, sim: Sim, unit: int) -> float:
@@ -98,3 +104,14 @@ class ClinicalDetection(Process):
             began, last = sim.day - sim.units.days_in_state(unit), sim.units.last_detection_day(unit)
             return found.get(unit) == began or (last is not None and last >= began)
         return unit in found or (self.repeats == "never" and sim.units.detected[unit])
+
+
+def _without_repeats(exams: list[Exam]) -> Iterator[list[Exam]]:
+    """A unit's second exam starts a new batch, since the first may have found it."""
+    batch: dict[int, Exam] = {}
+    for exam in exams:
+        if exam.unit in batch:
+            yield list(batch.values())
+            batch = {}
+        batch[exam.unit] = exam
+    yield list(batch.values())

@@ -71,28 +71,24 @@ class _Contact(Process):
         """The sources that make another contact today, and the production types that it goes to."""
         days, scale = sim.days_since_detection, sim.units.contact_scale(sim.name)
         at_random, fixed = sim.once(lambda: self.rates(days))
-        kinds = sim.units.state[sources], sim.units.type[sources], sim.units.zone[sources]
-        rates, factors = at_random[kinds], scale(sources) if scale else 1.0
-        # One Poisson count, shared out at random, is the same as a count for each recipient type.
-        counts = sim.random("number").poisson(np.add.reduce(rates, axis=1) * factors, sources)
-        for turn in range(max(counts.tolist())):
-            going = counts > turn
-            yield sources[going], sim.random.category(rates[going], sources[going])
-        for type, rates in fixed.items():
-            counts = np.floor((sim.day + 1) * rates[kinds] * factors) - np.floor(sim.day * rates[kinds] * factors)
-            for turn in range(int(counts.max())):
-                yield sources[counts > turn], type
+        rates, factors = sim.units.look_up(at_random, sources), scale(sources)[:, np.newaxis] if scale else 1.0
+        yield from sim.random.poisson_rounds(rates * factors if scale else rates, sources)
+        if fixed is not None:
+            rates = sim.units.look_up(fixed, sources)
+            counts = np.floor((sim.day + 1) * rates * factors) - np.floor(sim.day * rates * factors)
+            for type, to_type in enumerate(counts.T):
+                for turn in range(int(to_type.max())):
+                    yield sources[to_type > turn], type
 
-    def rates(self, days_since_detection: int) -> tuple[np.ndarray, dict[int, np.ndarray]]:
-        """By the source's state, type and zone: the random rates to all recipient types, and the fixed ones to each."""
+    def rates(self, days_since_detection: int) -> tuple[np.ndarray, np.ndarray | None]:
+        """By the source's state, type and zone, and the recipient's type: the random rates, and any fixed ones."""
         # A zone's control goes by the source's type and zone, and the usual one by the types of both ends.
         in_zone = self.zone_movement_control.at(days_since_detection)[:, :, np.newaxis]
         in_zone[:, -1] = np.nan  # the background is no zone
         control = np.where(np.isnan(in_zone), _in_any_zone(self.movement_control.at(days_since_detection)), in_zone)
         by_state = [self.rate_per_day.array * self.may_be_source(state) for state in UP_TO_CLINICAL]
         rates, is_fixed = _in_any_zone(np.array(by_state)) * control, _in_any_zone(self.fixed_rate.array)
-        fixed_types = sorted({type for (_, type), fixed in self.fixed_rate.items() if fixed})
-        return rates * ~is_fixed, {type: (rates * is_fixed)[..., type] for type in fixed_types}
+        return np.ascontiguousarray(rates * ~is_fixed), rates * is_fixed if is_fixed.any() else None
 
     def may_be_source(self, state: State) -> np.ndarray:
         return self.subclinical_sources.array | (state != State.SUBCLINICAL)

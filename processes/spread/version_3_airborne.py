@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
-from naadsm_des import TOLERANCE_KM, ByPair, Distribution, PolicyChange, Process, Sim, State, Steps, param
+from naadsm_des import TOLERANCE_KM, ByPair, Distribution, Process, Sim, State, Steps, param
 
 from .wind import downwind
 
 NEGLIGIBLE_CHANCE = 2.5e-7
+Pair = tuple[int, int]  # a source, and a unit that it reaches
+Plume = tuple[list[int], np.ndarray]  # the units in a source's reach and sector, and their chances at full prevalence
 
 
 def size_factors(sizes: np.ndarray) -> np.ndarray:
@@ -41,32 +43,35 @@ class _Version3Airborne(Process):
         raise NotImplementedError
 
     def run(self, sim: Sim) -> Steps:
-        exposed: dict[int, list[int]] = {}  # by each source, for as long as it sheds
         while True:
-            sources = sim.units.shedding()
-            if self.records_every_unit:
-                exposed = {} if sim.today(PolicyChange) else exposed
-                exposed = {s: exposed[s] if s in exposed else self.plume(sim, s)[0].tolist() for s in sources}
-            for source, draw in zip(sources, sim.random.uniform(sources).tolist(), strict=True):
-                hits = self.hits(sim, source, draw)
-                for unit in exposed.get(source, hits):
-                    self.send(sim, source, unit, adequate=unit in hits)
+            if sources := sim.units.shedding():
+                hits = self.hits(sim, sources)
+                if self.records_every_unit:
+                    plumes = zip(sources, self.plumes(sim, sources), strict=True)
+                    self.send(sim, [(source, unit) for source, (units, _) in plumes for unit in units], set(hits))
+                elif hits:
+                    self.send(sim, hits, set(hits))
             yield sim.days(1)
 
-    def plume(self, sim: Sim, source: int) -> tuple[np.ndarray, np.ndarray]:
-        """The units in a source's reach and sector, and the chance for each at full prevalence."""
+    def plumes(self, sim: Sim, sources: list[int]) -> list[Plume]:
+        return sim.once_each(lambda source: self.plume(sim, source), sources)
+
+    def plume(self, sim: Sim, source: int) -> Plume:
         factors, reach_km = sim.once(lambda: (size_factors(sim.units.size), self.reach_km()))
         type = sim.units.type[source]
         near = sim.units.within(max(1.0, *reach_km[type].tolist()) + TOLERANCE_KM, source)
         near = near[(reach_km[type][sim.units.type[near]] > 0) & downwind(sim, source, near, self.sector_degrees)]
         chances = self.chance_at((type, sim.units.type[near]), sim.units.distance(source, near))
-        return near, chances * factors[source] * factors[near]
+        return near.tolist(), chances * factors[source] * factors[near]
 
-    def hits(self, sim: Sim, source: int, draw: float) -> list[int]:
-        """One draw settles most days, on which no unit would be reached even at full prevalence."""
-        if draw >= sim.once(lambda: max(_chance_of_any(self.plume(sim, source)[1]).tolist(), default=0)):
-            return []
-        units, chances = self.plume(sim, source)
+    def hits(self, sim: Sim, sources: list[int]) -> list[Pair]:
+        """One draw settles most of a source's days, on which no unit would be reached even at full prevalence."""
+        most = sim.once_each(lambda source: max(_chance_of_any(self.plume(sim, source)[1]), default=0), sources)
+        draws = zip(sources, sim.random.uniform(sources).tolist(), most, strict=True)
+        return [(source, unit) for source, draw, most in draws if draw < most for unit in self.hit(sim, source, draw)]
+
+    def hit(self, sim: Sim, source: int, draw: float) -> list[int]:
+        [(units, chances)] = self.plumes(sim, [source])
         chances = chances * sim.units.prevalence(source, default=1)
         if sim.random.is_fixed:
             return sim.random.subset(units, chances)
@@ -74,18 +79,28 @@ class _Version3Airborne(Process):
         first = int(_chance_of_any(chances).searchsorted(draw, "right"))
         if first == len(units):
             return []
-        return [int(units[first]), *sim.random.subset(units[first + 1 :], chances[first + 1 :], source)]
+        return [units[first], *sim.random.subset(units[first + 1 :], chances[first + 1 :], source)]
 
-    def send(self, sim: Sim, source: int, unit: int, adequate: bool) -> None:
-        susceptible = sim.units.is_in(unit, State.SUSCEPTIBLE)
-        any_state = self.records_every_unit or self.state_on_arrival_decides
-        if susceptible or (any_state and not sim.units.destroyed[unit]):
+    def send(self, sim: Sim, pairs: list[Pair], hits: set[Pair]) -> None:
+        if self.records_every_unit or self.state_on_arrival_decides:
+            pairs = [(source, unit) for source, unit in pairs if not sim.units.destroyed[unit]]
+        else:
+            pairs = [(source, unit) for source, unit in pairs if sim.units.is_in(unit, State.SUSCEPTIBLE)]
+        days = self.days_in_air(sim, pairs, hits) if any(self.delay_days.values()) else dict.fromkeys(pairs, 0)
+        if days:
+            sources, units = map(list, zip(*days, strict=True))
+            sim.expose(units, sources, adequate=[pair in hits for pair in days], delay_days=list(days.values()))
+
+    def days_in_air(self, sim: Sim, pairs: list[Pair], hits: set[Pair]) -> dict[Pair, int]:
+        """Without the hits that set out in vain, which go their own way."""
+        days = {}
+        for source, unit in pairs:
             delay = self.delay_days[sim.units.type[source], sim.units.type[unit]]
-            days = sim.random("delay").days(delay, (source, unit)) if delay else 0
-            if adequate and days and not (susceptible or self.state_on_arrival_decides):
-                sim.start(self.arrive_in_vain(sim, source, unit, days))
-            else:
-                sim.expose(unit, source, adequate=adequate, delay_days=days)
+            days[source, unit] = sim.random("delay").days(delay, (source, unit)) if delay else 0
+            may_infect = self.state_on_arrival_decides or sim.units.is_in(unit, State.SUSCEPTIBLE)
+            if days[source, unit] and (source, unit) in hits and not may_infect:
+                sim.start(self.arrive_in_vain(sim, source, unit, days.pop((source, unit))))
+        return days
 
     def arrive_in_vain(self, sim: Sim, source: int, unit: int, days: int) -> Steps:
         """To be infected, a unit must be susceptible when the plume sets out as well as when it arrives."""
