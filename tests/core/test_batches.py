@@ -22,7 +22,6 @@ DRAWS = {
     "poisson": [1.7],
     "poisson, large": [1200],
     "binomial": [40, 0.3],
-    "category": [[1, 0, 3, 2]],
     "choose": [[5, 6, 7], [1, 2, 3]],
     **{f"{name}, {kind}": [kind] for name in ("sample", "amount", "days") for kind in (OFTEN_NEGATIVE, SKEWED)},
 }
@@ -61,12 +60,50 @@ def test_choosing_per_key_is_choosing_for_each_key():
     weights = np.random.default_rng(2).integers(1, 9, len(keys))
     stretches = [np.flatnonzero(keys == key).tolist() for key in range(300)]
     in_turn = look([Unit()], lambda sim: [sim.random.choose(s, weights[s], key) for key, s in enumerate(stretches)])
-    assert look([Unit()], lambda sim: np.flatnonzero(sim.random.choose_per_key(weights, keys)).tolist()) == in_turn
+    assert look([Unit()], lambda sim: sim.random.choose_per_key(weights, keys).tolist()) == in_turn
 
 
-def test_a_category_goes_by_weight():
-    chosen = look([Unit()], lambda sim: sim.random.category([0, 1, 6, 0, 3, 0], np.arange(20_000)))
-    assert_frequencies(np.bincount(chosen, minlength=6), 20_000, [0, 0.1, 0.6, 0, 0.3, 0])
+def test_poisson_rounds_give_each_key_a_poisson_count_for_each_column():
+    rates, keys = np.array([0, 0.2, 1.5, 0]), np.arange(20_000)
+    rounds = look([Unit()], lambda sim: list(sim.random.poisson_rounds(np.tile(rates, (len(keys), 1)), keys)))
+    counts = np.zeros((len(keys), len(rates)), int)
+    for going, columns in rounds:
+        assert len(set(going.tolist())) == len(going)
+        counts[going, columns] += 1
+    for rate, column in zip(rates, counts.T, strict=True):
+        chances = [*stats.poisson.pmf([0, 1, 2], rate), stats.poisson.sf(2, rate)]
+        assert_frequencies(np.bincount(column.clip(max=3), minlength=4), len(keys), chances)
+
+
+def test_a_row_is_looked_up_by_state_type_and_zone():
+    def both(sim):
+        units, everyone = sim.units, np.arange(len(sim.units))
+        table = np.random.default_rng(1).random((8, len(units.types), len(units.zones), 2))
+        return units.look_up(table, everyone), table[units.state, units.type, units.zone]
+
+    found, expected = look(HERDS, both)
+    assert found.tolist() == expected.tolist()
+
+
+def test_a_centre_comes_last_in_a_ring_without_a_hole():
+    herds = [Unit(), Unit(x=1), Unit(x=2)]
+    assert look(herds, lambda sim: sim.units.within(3, 0, with_centre=True).tolist()) == [1, 2, 0]
+    assert look(herds, lambda sim: sim.units.within(3, 0, beyond_km=1.5, with_centre=True).tolist()) == [2]
+
+
+def test_what_is_built_for_each_unit_is_kept_until_there_is_too_much(monkeypatch):
+    built, results = [], []
+
+    def ask(sim):
+        results.append(sim.once_each(lambda unit: built.append(unit) or [unit] * 3, [2, 0, 2]))
+
+    scenario = tiny_scenario(HERDS, daily(ask), days=1)
+    scenario.simulate(run=1), scenario.simulate(run=2)
+    assert built == [2, 0]
+    monkeypatch.setattr("naadsm_des.core.once.MOST_VALUES", 5)
+    scenario.simulate(run=3)
+    assert built == [2, 0, 2, 0]
+    assert results == [[[2] * 3, [0] * 3, [2] * 3]] * 3
 
 
 @pytest.mark.parametrize("trials", [0, 1, 7, 300, 2_000_000])
@@ -85,7 +122,10 @@ def test_a_binomial_draw_is_the_quantile_of_its_uniform(trials, probability):
         (lambda sim: sim.random.binomial(-1, 0.5), "0 or more trials"),
         (lambda sim: sim.random.binomial(3, 1.5), "probability from 0 to 1"),
         (lambda sim: sim.random.poisson([1, 2, 3], [0, 1]), "3 values for 2 units"),
-        (lambda sim: sim.random.category([0, 0]), "a weight is above 0"),
+        (lambda sim: list(sim.random.poisson_rounds([[1, -1]], [0])), "a rate cannot be negative"),
+        (lambda sim: list(sim.random.poisson_rounds([1, 2], [0, 1])), "a row of rates for each"),
+        (lambda sim: sim.units.look_up(np.ones((8, 9, 9, 1)), [400]), "no such unit"),
+        (lambda sim: sim.charge([1, 2], unit=0), "2 values for 1 units"),
         (lambda sim: sim.expose([0, 1], [1]), "1 values for 2 units"),
         (lambda sim: sim.quarantine([0, 400]), "there is no unit 400"),
         (lambda sim: sim.quarantine(np.array([0.0, 1.0])), "a unit is a whole number"),
