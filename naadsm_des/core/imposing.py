@@ -7,10 +7,12 @@ is done by standing in for those actions, so that a run without a history pays n
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import attrs
 
+from naadsm_des.core.actions import Causes
 from naadsm_des.core.clock import Phase, Steps
 from naadsm_des.core.events import Exposure, Trace
 from naadsm_des.core.history import DESTROYED, HISTORY, VACCINATED, History
@@ -147,18 +149,23 @@ class Imposing:
 
     # In place of the processes' own
 
-    def _detect(self, sim: Sim, detect: Callable[..., None], unit: Any, means: str = "") -> None:
+    def _detect(self, sim: Sim, detect: Callable[..., None], unit: Any, means: Causes = "") -> None:
         if not 0 < sim.day <= self.last_day:
             detect(unit, means)
             return
-        for one in sim._units(unit):
+        units = sim._units(unit)
+        for one, its_means in zip(units, sim._causes(means, len(units)), strict=True):
             if one in self.known.cases and not self.known.has_detections and sim.day <= self.as_of:
-                detect(one, means)
+                detect(one, its_means)
             else:
-                self.overrule_detection(one, means or sim.name)
+                self.overrule_detection(one, its_means)
 
-    def _destroy(self, sim: Sim, destroy: Callable[..., None], unit: Any, reason: str = "") -> None:
-        destroy(list(filter(self.may_destroy, sim._units(unit))) if 0 < sim.day <= self.last_day else unit, reason)
+    def _destroy(self, sim: Sim, destroy: Callable[..., None], unit: Any, reason: Causes = "") -> None:
+        if 0 < sim.day <= self.last_day:
+            units = sim._units(unit)
+            may = list(map(self.may_destroy, units))
+            unit, reason = list(compress(units, may)), list(compress(sim._causes(reason, len(units)), may))
+        destroy(unit, reason)
 
     def _vaccinate(self, vaccinate: Callable[..., None], *arguments: Any, **named: Any) -> None:
         if not 0 < self.sim.day <= self.last_day:

@@ -48,7 +48,7 @@ def _identity(build: Any) -> Any:
     else:
         return build
     for value in given:
-        if _is_plain(type(value)):
+        if _is_plain(value.__class__):
             known.append(value)  # noqa: PERF401  # quicker than a comprehension
     return tuple(known)
 

@@ -209,7 +209,8 @@ class Random:
             return np.array([one(each, key) if each else 0 for each, key in zip(distributions, turns)], kind)  # noqa: B905
         if all(distributions):
             return np.asarray(all_at_once(distributions, self.uniform(keys), turns), kind)
-        values, drawing = np.zeros(len(turns), kind), [at for at, each in enumerate(distributions) if each]
+        values: np.ndarray = np.zeros(len(turns), kind)
+        drawing = [at for at, each in enumerate(distributions) if each]
         turns = [turns[at] for at in drawing]
         values[drawing] = all_at_once(list(filter(None, distributions)), self.uniform(turns), turns)
         return values
