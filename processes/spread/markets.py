@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from attrs import frozen
@@ -6,7 +7,7 @@ from attrs import frozen
 from naadsm_des import ByPair, ByType, Chart, Day, Process, ProductionType, Scenario, Sim, Steps, param
 
 from .checks import check_markets
-from .market_day import INFECTED, Lots, is_open, mix
+from .market_day import INFECTED, Lots, open_sales, sell
 from .shipments import chance_of_infected_animal, may_move
 
 
@@ -42,21 +43,21 @@ class Markets(Process):
 
     def run(self, sim: Sim) -> Steps:
         while True:
-            if infected := sim.units.in_state(*INFECTED):
-                for market in self.open_today(sim).tolist():
-                    if len(sellers := self.sellers(sim, market, np.array(infected))):
-                        lots = Lots(
-                            sellers, sim.random("lots").chance(self.chances_of_infection(sim, sellers), sellers)
-                        )
-                        mix(sim, market, lots, self.buyers(sim, market), self.infection_probability)
+            sales = open_sales(sim, self.due_today(sim), partial(self.buyers, sim))
+            yield sim.days(0)
+            infected = sim.units.in_state(*INFECTED)
+            for market in sorted(sales) if infected else ():
+                if len(sellers := self.sellers(sim, market, np.array(infected))):
+                    lots = Lots(sellers, sim.random("lots").chance(self.chances_of_infection(sim, sellers), sellers))
+                    sell(sim, market, lots, sales[market](), self.infection_probability)
             yield sim.days(1)
 
-    def open_today(self, sim: Sim) -> np.ndarray:
+    def due_today(self, sim: Sim) -> np.ndarray:
         markets = sim.once(lambda: sim.units.of_type(self.market_types))
         types, column = sim.units.type[markets], self.first_day_column
         first = sim.units.column(column)[markets].astype(float) if column else self.first_day.array[types]
         due = (sim.day >= first) & ((sim.day - first) % self.every_days.array[types] == 0)
-        return markets[due & is_open(sim, markets)]
+        return markets[due]
 
     def sellers(self, sim: Sim, market: int, units: np.ndarray) -> np.ndarray:
         chances = self.chances(sim, market, units, self.selling_probability.array[:, sim.units.type[market]])
