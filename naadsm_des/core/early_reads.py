@@ -1,12 +1,21 @@
-"""Which parameters a process reads only as it starts, and so would not notice a change to."""
+"""Which parameters a process reads only as it starts, and so would not notice a change to.
+
+This reads bytecode, since a class from a notebook has no source file.
+"""
 
 import dis
 import inspect
+import sys
+from collections.abc import Iterator
 from functools import lru_cache
-from types import CodeType
+from types import CodeType, FunctionType
 from typing import Any
 
-_ALL = 10**9
+# Their helpers know nothing of a plug-in's parameters, and those of built-in processes follow changes by themselves.
+_LIBRARIES = {*sys.stdlib_module_names, "naadsm_des", "attr", "numpy", "pandas", "scipy", "simpy"}
+_BUILDERS = ("__init__", "__post_init__", "__attrs_post_init__")
+_ATTRIBUTES = ("LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR")
+_ENDS = ("RETURN_VALUE", "RETURN_CONST", "RAISE_VARARGS", "RERAISE", "JUMP_FORWARD", "JUMP_BACKWARD")
 
 
 def missed_by(old: Any, new: Any, method: str) -> list[str]:
@@ -15,6 +24,8 @@ def missed_by(old: Any, new: Any, method: str) -> list[str]:
         return []
     early = _read_early(type(old), method)  # type: ignore[arg-type]
     fields = [field.name for field in getattr(old, "__attrs_attrs__", ())]
+    if not early.isdisjoint(set(getattr(old, "__slots__", ())) - set(fields)):
+        early = set(fields)  # attrs has made a slot of a cached property, which may rest on any of them
     return [name for name in fields if name in early and getattr(old, name, None) != getattr(new, name, None)]
 
 
@@ -24,30 +35,76 @@ def adds_team(process: Any) -> bool:
 
 @lru_cache(maxsize=256)
 def _read_early(kind: type, method: str) -> set[str]:
-    """The attributes that a method names before its loop, with those of the methods and properties that it uses."""
-    names: set[str] = set()
-    waiting = [(method, True)]
-    for name, is_called in waiting:  # it grows meanwhile
-        names.add(name)
-        for base in kind.__mro__:  # all of them, for calls through `super`
+    """The attributes that a method names before its loop, with those of all that it calls or builds there."""
+    attributes, classes = {(method, True)}, [kind]
+    read: set[FunctionType] = set()
+    helpers: list[FunctionType] = []
+    while unread := {*helpers, *_members(classes, attributes)} - read:
+        read |= unread
+        for function in unread:
+            for name, is_attribute, is_called in _before_loop(function.__code__):
+                if is_attribute:
+                    attributes.add((name, is_called))
+                elif inspect.isfunction(named := _helper(function, name)):
+                    helpers.append(named)
+                elif inspect.isclass(named) and named not in classes:
+                    classes.append(named)
+                    helpers += _members([named], {(builder, True) for builder in _BUILDERS})
+    return {name for name, _ in attributes}
+
+
+def _members(classes: list[type], attributes: set[tuple[str, bool]]) -> Iterator[FunctionType]:
+    """The properties among these attributes, and the methods that are called. Of all bases, for `super`."""
+    for base in (base for kind in classes for base in kind.__mro__):
+        for name, is_called in attributes:
             member = vars(base).get(name)
-            function = member if is_called and inspect.isfunction(member) else getattr(member, "fget", None)
-            if inspect.isfunction(function):
-                waiting += [found for found in _before_loop(function.__code__) if found not in waiting]
-    return names
+            called = getattr(member, "__func__", member) if is_called else None
+            getters = getattr(member, "fget", None), getattr(member, "func", None)
+            yield from filter(inspect.isfunction, [called, *getters])
 
 
-def _before_loop(code: CodeType) -> set[tuple[str, bool]]:
-    """Each attribute, and whether it is called there. A function that is only handed on is called later."""
-    steps = list(dis.get_instructions(code))
-    waits = [step.offset for step in steps if step.opname == "YIELD_VALUE"]
-    jumps = [step for step in steps if "JUMP_BACKWARD" in step.opname and "NO_INTERRUPT" not in step.opname]
-    loops = [jump.argval for jump in jumps if any(jump.argval <= wait < jump.offset for wait in waits)]
-    early = [step for step in steps if step.offset < min(loops, default=_ALL)]
-    loads = [step for step in early if step.opname in ("LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR")]
-    builds = any(step.argval == "once" for step in loads)  # which calls what it is handed at once
-    found = {(step.argval, builds or step.opname == "LOAD_METHOD" or "NULL" in step.argrepr) for step in loads}
-    for inner in (step.argval for step in early if isinstance(step.argval, CodeType)):
-        if builds or inner.co_name.endswith(("comp>", "genexpr>")):
-            found |= _before_loop(inner)
-    return found
+def _helper(function: FunctionType, name: str) -> Any:
+    """What a name stands for in a function, unless it is from a library."""
+    cells = dict(zip(function.__code__.co_freevars, function.__closure__ or (), strict=True))
+    try:
+        named = cells[name].cell_contents if name in cells else function.__globals__.get(name)
+    except ValueError:  # not yet assigned
+        return None
+    return None if str(getattr(named, "__module__", "")).partition(".")[0] in _LIBRARIES else named
+
+
+def _before_loop(code: CodeType) -> Iterator[tuple[str, bool, bool]]:
+    """Each name, whether it is an attribute, and whether it is called there. What is only handed on is called later."""
+    early = _steps_before_loop(list(dis.get_instructions(code)))
+    builds = any(step.argval == "once" for step in early)  # which calls what it is handed at once
+    for step in early:
+        if step.opname in _ATTRIBUTES:
+            yield step.argval, True, builds or step.opname == "LOAD_METHOD" or "NULL" in step.argrepr
+        elif step.opname in ("LOAD_GLOBAL", "LOAD_DEREF"):
+            yield step.argval, False, True
+        elif isinstance(inner := step.argval, CodeType) and (builds or inner.co_name.endswith(("comp>", "genexpr>"))):
+            yield from _before_loop(inner)
+
+
+def _steps_before_loop(steps: list[dis.Instruction]) -> list[dis.Instruction]:
+    """Those that never come after a repeated `yield`. Jumps are followed, as Pythons lay out code in different ways."""
+    following: dict[int, list[int]] = {}
+    for step, after in zip(steps, [*steps[1:], None], strict=True):
+        goes_on = [after.offset] if after and step.opname not in _ENDS else []
+        # `yield from` is a little loop of its own, which is not the process's.
+        is_jump = step.opcode in dis.hasjrel and step.opname not in ("SEND", "JUMP_BACKWARD_NO_INTERRUPT")
+        following[step.offset] = goes_on + [step.argval] * is_jump
+
+    def reached_from(start: int) -> set[int]:
+        reached, waiting = set(), list(following[start])
+        while waiting:
+            if (offset := waiting.pop()) not in reached:
+                reached.add(offset)
+                waiting += following[offset]
+        return reached
+
+    early = reached_from(steps[0].offset)
+    for step in steps:
+        if step.opname == "YIELD_VALUE" and step.offset in (later := reached_from(step.offset)):
+            early -= later
+    return [step for step in steps if step.offset in early]

@@ -49,7 +49,7 @@ def _origin(extension: Extension) -> str:
 def _file(extension: Extension) -> Path | None:
     """The plug-in file that defines it, if one does."""
     functions = [extension.function] if isinstance(extension, Rule) else vars(extension).values()
-    files = (f.__globals__.get("__file__") for f in functions if inspect.isfunction(f) and f.__module__[:1] == "<")
+    files = (f.__globals__.get("__file__") for f in functions if inspect.isfunction(f) and str(f.__module__)[0] == "<")
     return next((Path(file).resolve() for file in files if file), None)
 
 
