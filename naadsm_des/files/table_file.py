@@ -15,9 +15,9 @@ from naadsm_des.files.table_frames import read_frame, read_parquet
 from naadsm_des.files.table_gis import read_geojson, read_layer
 from naadsm_des.files.table_text import read_delimited
 from naadsm_des.files.table_workbook import read_workbook
-from naadsm_des.files.text import first_bytes
+from naadsm_des.files.text import first_bytes, is_sqlite
 
-_ZIP, _XLS, _GEOPACKAGE, _SHAPEFILE = b"PK\3\4", b"\xd0\xcf\x11\xe0", b"SQLite format 3\0", b"\0\0\x27\x0a"
+_ZIP, _XLS, _SHAPEFILE = b"PK\3\4", b"\xd0\xcf\x11\xe0", b"\0\0\x27\x0a"
 _JSON = re.compile(rb"""[\xef\xbb\xbf\xff\xfe]*\s*\{\s*"[^"]*"\s*:""")
 
 
@@ -33,7 +33,7 @@ def read_table(source: Any, expected: Collection[str] = (), encoding: str | None
     start = first_bytes(path)
     if start.startswith(b"PAR1"):
         return read_parquet(path)
-    if start.startswith((_GEOPACKAGE, _SHAPEFILE)) or (start.startswith(_ZIP) and _holds_shapefile(path)):
+    if is_sqlite(path) or start.startswith(_SHAPEFILE) or (start.startswith(_ZIP) and _holds_shapefile(path)):
         return read_layer(path, known, encoding)
     if start.startswith((_ZIP, _XLS)):
         return read_workbook(path, known)

@@ -23,6 +23,11 @@ _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
 _BLOCK = 1 << 20
 
 
+def is_sqlite(path: Path) -> bool:
+    """As ADSM's scenarios and GeoPackages are."""
+    return first_bytes(path).startswith(b"SQLite format 3\0")
+
+
 def first_bytes(path: Path) -> bytes:
     """Enough of a file to tell its kind. What cannot be read is an InputError."""
     check_access(path)

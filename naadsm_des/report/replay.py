@@ -11,12 +11,14 @@ import pandas as pd
 from attrs import frozen
 
 from naadsm_des.core import events as e
+from naadsm_des.population.population import Population
 from naadsm_des.population.states import INFECTED, State
 from naadsm_des.report.history import first_detections, outbreak_bounds, outlines, state_changes
 from naadsm_des.report.palette import SHOWN_COLOURS, ZONE
 from naadsm_des.report.totals import space_of
 from naadsm_des.report.words import capital, counted, spaced
 from naadsm_des.scenario.scenario import Outbreak
+from naadsm_des.space.space import Space
 from naadsm_des.tables.event_rows import Words
 
 if TYPE_CHECKING:
@@ -141,6 +143,28 @@ def _areas(outbreak: Outbreak, zone: int) -> list[list[int]]:
     ]
 
 
+def units_to_draw(population: Population, space: Space, which: Any = slice(None)) -> dict[str, Any]:
+    """What map.js needs. It is only what a register holds, so nothing of the units' states."""
+    return {
+        "id": population.id[which].tolist(),
+        "type": population.type[which].tolist(),
+        "size": population.size[which].tolist(),
+        "x": in_steps(space.x[which]).tolist(),
+        "y": in_steps(space.y[which]).tolist(),
+        "types": population.types,
+        "stepKm": _STEP_KM,
+        "zoneColour": ZONE,
+        "states": [
+            {"name": capital(spaced(state.label)), "key": state.label, "colour": colour, "infected": state in INFECTED}
+            for state, colour in SHOWN_COLOURS.items()
+        ],
+    }
+
+
+def in_steps(km: Any) -> np.ndarray:
+    return np.round(np.asarray(km) / _STEP_KM).astype(int)
+
+
 def bundle(results: "Results", recordings: Sequence[Recording]) -> dict[str, Any]:
     """What the page's template needs."""
     population, space = results.population, space_of(results)
@@ -161,20 +185,7 @@ def bundle(results: "Results", recordings: Sequence[Recording]) -> dict[str, Any
         day, unit, *rest = table[:, drawn[table[1]]]
         return [column.tolist() for column in (day, place[unit], *(place[rest] if name == "links" else rest))]
 
-    units = {
-        "id": population.id[drawn].tolist(),
-        "type": population.type[drawn].tolist(),
-        "size": population.size[drawn].tolist(),
-        "x": np.round(space.x[drawn] / _STEP_KM).astype(int).tolist(),
-        "y": np.round(space.y[drawn] / _STEP_KM).astype(int).tolist(),
-        "types": population.types,
-        "stepKm": _STEP_KM,
-        "zoneColour": ZONE,
-        "states": [
-            {"name": capital(spaced(state.label)), "key": state.label, "colour": colour, "infected": state in INFECTED}
-            for state, colour in SHOWN_COLOURS.items()
-        ],
-    }
+    units = units_to_draw(population, space, drawn)
     runs = [
         {
             "title": recording.title,

@@ -13,7 +13,7 @@ from attrs import asdict, fields_dict, frozen
 from naadsm_des.core.process import Process
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.files.access import check_access
-from naadsm_des.files.text import first_bytes
+from naadsm_des.files.text import first_bytes, is_sqlite
 from naadsm_des.files.xml_file import is_xml
 from naadsm_des.files.yaml_file import Lines, read_yaml
 from naadsm_des.parameters.declaring import param
@@ -201,7 +201,7 @@ def _chain(path: Path, warnings: list[str]) -> Files:
             path = locate(str(content["extends"]).replace("\\", "/"), path.parent)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-        if is_xml(path) or first_bytes(path).startswith(b"SQLite format"):
+        if is_xml(path) or is_sqlite(path):
             raise InputError(f"{place}: only YAML can be extended. Convert {path} with `naadsm-des import` first.")
         if any(path.samefile(earlier) for earlier, _, _ in files):
             cycle = " -> ".join(file.name for file in [*(earlier for earlier, _, _ in files), path])

@@ -11,16 +11,15 @@ from urllib.parse import quote
 
 from naadsm_des.errors import InputError
 from naadsm_des.files.problems import quoted
-from naadsm_des.files.text import first_bytes
+from naadsm_des.files.text import first_bytes, is_sqlite
 
 PREFIX = "ScenarioCreator_"
 REQUIRED: Any = object()
-_SIGNATURE = b"SQLite format 3\0"
 _WRITE_AHEAD = 2  # in byte 18 of the header
 
 
 def is_database(path: Path) -> bool:
-    return first_bytes(path).startswith(_SIGNATURE) or path.suffix.lower() in (".db", ".sqlite3")
+    return is_sqlite(path) or path.suffix.lower() in (".db", ".sqlite3")
 
 
 def refuse_rules(path: Path, rules: int | None) -> None:
@@ -30,11 +29,10 @@ def refuse_rules(path: Path, rules: int | None) -> None:
 
 @contextmanager
 def connected(path: Path) -> Iterator[sqlite3.Connection]:
-    header = first_bytes(path)
-    if not header.startswith(_SIGNATURE):
+    if not is_sqlite(path):
         raise InputError(f"{path}: this is not an SQLite file, so it is not an ADSM scenario, or it is damaged.")
     # Even a reader leaves files beside a database that keeps a write-ahead log, unless it is called immutable.
-    at_rest = header[18:19] == bytes([_WRITE_AHEAD]) and not Path(f"{path.resolve()}-wal").exists()
+    at_rest = first_bytes(path)[18:19] == bytes([_WRITE_AHEAD]) and not Path(f"{path.resolve()}-wal").exists()
     address = "file:///" + quote(os.fsencode(path.resolve().as_posix().removeprefix("/")))  # on any drive or share
     try:
         with closing(sqlite3.connect(f"{address}?mode=ro&immutable={at_rest:d}", timeout=2, uri=True)) as connection:
