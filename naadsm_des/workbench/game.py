@@ -57,7 +57,7 @@ class Game:
             raise InputError("a game can be saved once its outbreak is over")
         strategies = {PLAYED: self._strategy(self._decisions), "The scenario's own plan": {}}
         made = {change.cause for change in self._outbreak.of(PolicyChange) if change.day <= self.first_day}
-        names = (change.get("name") or f"change {n}" for n, change in enumerate(_planned(self.scenario), 1))
+        names = (change.name for change in self.scenario.policy.changes)
         earlier = [change for name, change in zip(names, _planned(self.scenario), strict=True) if name in made]
         for name, positions in _fixed_strategies(self.scenario).items():
             changes = levers.changes_for(self.scenario, positions)
@@ -70,7 +70,7 @@ class Game:
             return reveal(self.scenario, self.strategies(), self.seed)
         return {
             "seed": self.seed,
-            "known": known(self._outbreak, self.day),
+            "known": known(self._outbreak, self.day, [change.name for change in self.scenario.policy.changes]),
             "positions": self._positions,
             "decisions": _in_words(self._decisions, self.first_day - 1),
         }

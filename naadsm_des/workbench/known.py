@@ -5,6 +5,7 @@ even its date would tell how long the disease has had to spread.
 """
 
 from collections import Counter
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,8 @@ import shapely
 import naadsm_des as nd
 from naadsm_des.report import palette
 from naadsm_des.report.history import first_detections, zones_on
+from naadsm_des.report.replay import in_steps
 from naadsm_des.report.words import number, short_number, spaced
-from naadsm_des.workbench.maps import steps
 
 _COLOURS = palette.STATE_COLOURS
 STATUSES = [  # a later one comes before an earlier one
@@ -29,7 +30,9 @@ _NUMBERS = {status["key"]: position for position, status in enumerate(STATUSES)}
 _MOST_NEWS, _FOR_EVER = 60, 10**6
 
 
-def known(outbreak: nd.Outbreak, day: int) -> dict[str, Any]:
+def known(outbreak: nd.Outbreak, day: int, planned: Collection[str] = ()) -> dict[str, Any]:
+    """`planned` names the changes of policy that are not the player's."""
+
     def so_far(kind: type[nd.Event]) -> list[Any]:
         return [event for event in outbreak.of(kind) if event.day <= day and event.cause != "initial"]
 
@@ -41,7 +44,7 @@ def known(outbreak: nd.Outbreak, day: int) -> dict[str, Any]:
     events = {
         "vaccinated": vaccinated,
         "traced": traces,
-        "waiting": [job for job in waiting if job.team == "destruction"],
+        "waiting": [job for job in waiting if job.team.partition(" (")[0] == "destruction"],
         "detected": detections,
         "destroyed": destroyed,
     }
@@ -53,6 +56,16 @@ def known(outbreak: nd.Outbreak, day: int) -> dict[str, Any]:
         if event.day >= restocked.get(event.unit, 0)
     }
     ids, daily = outbreak.scenario.population.id, Counter(found.day for found in detections)
+    news = [
+        (found.day, f"unit {ids[found.unit]} detected by {spaced(found.cause)}")
+        for found in sorted(detections, key=lambda found: found.unit)
+    ]
+    news += [
+        (change.day, f"the scenario's own plan took effect ({change.cause}), whatever the controls show")
+        for change in so_far(nd.PolicyChange)
+        if change.cause in planned
+    ]
+    news.sort(key=lambda item: -item[0])
     return {
         "day": day - eve,
         "statuses": STATUSES,
@@ -71,10 +84,7 @@ def known(outbreak: nd.Outbreak, day: int) -> dict[str, Any]:
             ),
             ["Cost so far", short_number(_cost(outbreak, day, {event.unit for event in (*detections, *destroyed)}))],
         ],
-        "news": [
-            f"Day {found.day - eve}: unit {ids[found.unit]} detected by {spaced(found.cause)}"
-            for found in sorted(detections, key=lambda found: (-found.day, found.unit))[:_MOST_NEWS]
-        ],
+        "news": [f"Day {max(when - eve, 1)}: {text}" for when, text in news[:_MOST_NEWS]],
     }
 
 
@@ -82,7 +92,7 @@ def _zones(outbreak: nd.Outbreak, day: int) -> list[dict[str, Any]]:
     """With those ordered today, which are in force from tomorrow."""
 
     def corners(area: Any) -> list[int]:
-        return np.diff(steps(shapely.get_coordinates(area)), axis=0, prepend=0).ravel().tolist()
+        return np.diff(in_steps(shapely.get_coordinates(area)), axis=0, prepend=0).ravel().tolist()
 
     zones = zones_on(outbreak, min(day + 1, outbreak.last_day))
     return [{"name": name, "areas": [[0, _FOR_EVER, *corners(area)] for area in areas]} for name, areas in zones]
@@ -93,5 +103,5 @@ def _cost(outbreak: nd.Outbreak, day: int, found: set[int]) -> float:
     dead = {
         change.unit for change in outbreak.of(nd.StateChange) if change.state == nd.State.DEAD and change.day <= day
     }
-    unheard = dead - found
+    unheard = dead.union(loss.unit for loss in outbreak.of(nd.AnimalDeaths) if loss.day <= day) - found
     return sum(cost.amount for cost in outbreak.of(nd.Cost) if cost.day <= day and cost.unit not in unheard)

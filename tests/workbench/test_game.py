@@ -1,7 +1,9 @@
 import pytest
+from policy_helpers import scenario, unit
 from workbench_helpers import Refused
 
 import naadsm_des as nd
+from naadsm_des.workbench.game import Game
 
 # Cattle are found on their first clinical day. Nobody ever notices the deer, which die of it.
 SCENARIO = """\
@@ -101,3 +103,23 @@ def test_a_fixed_strategy_replaces_what_the_scenario_plans_for_later(ask):
     results = {each["name"]: each["values"] for each in ask("advance", game=game, days=99, positions={})["results"]}
     assert results["The scenario's own plan"][-1] == 50  # for the deer
     assert results["Stamping out only"][-1] == 1  # the cattle were detected before it began
+
+
+def test_a_player_sees_a_regions_queue_and_a_planned_change_but_no_deaths_in_unknown_flocks():
+    flocks = [unit(state="C"), unit("S", state="C"), unit("S")]
+    disease = {"transmission_per_day": 0, "latent_days": 1, "infectious_days": 1, "case_fatality": 1, "immune_days": 9}
+    processes = {"disease": False, "within_herd": disease, "costs": {"death_per_animal": 5}}
+    processes["destruction_programme"] = {"capacity_per_day": 1}
+    settings = {
+        "in_region": {"S": {"processes.destruction_programme.capacity_per_day": 0}},
+        "policy_changes": [{"name": "Plan B", "when": {"day": 2}, "set": {"processes.quarantine": True}}],
+    }
+    game = Game(scenario(flocks, processes, [1, "detect", 0], [1, "request_destruction", 2], **settings), seed=1)
+    game.advance(2, {})
+    known = game.view()["known"]
+    assert [(unit, known["statuses"][status]["key"]) for unit, status in known["units"]] == [
+        (0, "detected"),
+        (2, "waiting"),
+    ]
+    assert dict(known["totals"])["Cost so far"] == "5"  # one animal has died in each of two flocks
+    assert known["news"][0].startswith("Day 2: the scenario's own plan took effect (Plan B)")
