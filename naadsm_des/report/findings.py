@@ -21,6 +21,7 @@ from naadsm_des.report.words import (
     whole,
     wins_and_losses,
 )
+from naadsm_des.results.statistics import still_restricted
 from naadsm_des.results.text import RUNS_FOR_INTERVALS
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from naadsm_des.results.indices import SensitivityResults
     from naadsm_des.results.results import Results
 
-_FEW_RUNS, _LONG_AFTERMATH_DAYS = 20, 20
+_FEW_RUNS = 20
 
 
 def of_runs(results: "Results") -> Iterator[str]:
@@ -49,13 +50,8 @@ def of_runs(results: "Results") -> Iterator[str]:
     if len(detected):
         when = "Where it was found at all, it" if len(detected) < len(runs) else "It"
         yield f"{when} was {typically}first detected on day {whole(detected.median())}{_range(detected)}."
-    ended = runs.last_day[runs.ending.isin(["outbreak_end", "disease_end"])]
-    if (ended - runs.last_disease_day[ended.index]).median() > _LONG_AFTERMATH_DAYS:
-        yield from _aftermath(runs.loc[ended.index], len(runs))
-        ended = ended[:0]
-    if len(ended):
-        which = "The outbreak" if len(ended) == len(runs) else f"In the {counted(len(ended), 'run')} where it ended, it"
-        yield f"{which} {typically}lasted {counted(ended.median(), 'day')}{_range(ended)}."
+    if len(ended := runs[runs.ending.isin(["outbreak_end", "disease_end"])]):
+        yield from _lengths(ended, len(runs))
     acts = [
         f"{act} {counted(runs[f'units_{act}'].median(), 'unit')}{_range(runs[f'units_{act}'])}"
         for act in ("destroyed", "vaccinated")
@@ -71,19 +67,21 @@ def of_runs(results: "Results") -> Iterator[str]:
         yield f"The outbreak {typically}cost {number(runs.total_cost.median())}{_range(runs.total_cost)}.{share}"
 
 
-def _aftermath(ended: pd.DataFrame, runs: int) -> Iterator[str]:
-    """Where runs go on for lifting, restocking or trade, their length is not the outbreak's."""
+def _lengths(ended: pd.DataFrame, runs: int) -> Iterator[str]:
+    """Runs go on for queues, lifting, restocking, trade and `min_days`, so their length is not the outbreak's."""
     typically = "typically " * (runs > 1)
     which = "The disease" if len(ended) == runs else f"In the {counted(len(ended), 'run')} that ended, the disease"
     yield (
         f"{which} {typically}lasted {counted(ended.last_disease_day.median(), 'day')}{_range(ended.last_disease_day)}, "
-        f"and the response ended on day {whole(ended.last_day.median())}{_range(ended.last_day)}."
+        f"and the run ended on day {whole(ended.last_day.median())}{_range(ended.last_day)}."
     )
     if "last_restriction_day" in ended and ended.last_restriction_day.any():
-        days, burden = ended.last_restriction_day, ended.unit_days_restricted
+        days, burden, lasting = ended.last_restriction_day, ended.unit_days_restricted, still_restricted(ended)
         yield (
             f"Zones or quarantine {typically}held units until day {whole(days.median())}{_range(days)}, "
             f"for {counted(burden.median(), 'unit-day')} in all{_range(burden)}."
+            + f" In {_share(lasting, runs)} they were still in force at the end, and are counted only until then."
+            * bool(lasting)
         )
 
 

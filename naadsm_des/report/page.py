@@ -17,7 +17,8 @@ from naadsm_des.results.comparison import ExperimentResults
 from naadsm_des.results.files import write_text
 from naadsm_des.results.indices import SensitivityResults
 from naadsm_des.results.results import Results
-from naadsm_des.results.statistics import HEADLINES, describe, interval
+from naadsm_des.results.statistics import HEADLINES, OF_RESTRICTIONS, describe, interval
+from naadsm_des.results.text import restrictions_note
 from naadsm_des.version import VERSION
 
 AnyResults = Results | ExperimentResults | SensitivityResults
@@ -29,7 +30,7 @@ _INDEX_HEADINGS = {
     "total": "Total share",
     "first_order": "Share alone",
 }
-_KEY_OUTCOMES = ("units_infected", "units_destroyed", "last_day", "total_cost")
+_KEY_OUTCOMES = ("units_infected", "units_destroyed", "last_disease_day", "total_cost")
 _MOST_OUTCOMES, _MOST_DESCRIBED = 6, 60
 _MOST_REPLAYED, _MOST_UNITS_REPLAYED = 6, 60_000  # strategies; and units, over all of those
 
@@ -72,7 +73,7 @@ def _of_runs(results: Results) -> dict[str, Any]:
     runs = results.runs
     shown = [
         name
-        for name in (*HEADLINES, "units_died", "animals_died", "last_restriction_day", "unit_days_restricted")
+        for name in (*HEADLINES, "units_died", "animals_died", *OF_RESTRICTIONS)
         if name in _KEY_OUTCOMES[::2] or (name in runs and runs[name].fillna(0).any())
     ]
     outcomes = {name: {**describe(runs[name]), "interval": interval(runs[name].dropna())} for name in shown}
@@ -94,7 +95,7 @@ def _of_runs(results: Results) -> dict[str, Any]:
 def _of_experiment(results: ExperimentResults) -> dict[str, Any]:
     compared, baseline = results.compare(), results[results.baseline]
     happened = [name for name, rows in compared.groupby("outcome", sort=False) if rows["mean"].fillna(0).any()]
-    usual = tuple(results.outcomes) == HEADLINES
+    usual = set(results.outcomes) | {"last_disease_day"} == set(HEADLINES)  # which version 0.1.0 left out
     key = [name for name in happened if name in _KEY_OUTCOMES or not usual][:_MOST_OUTCOMES]
     others = [name for name in results.strategies if name != results.baseline]
     replayed = others[: max(0, min(_MOST_REPLAYED, _MOST_UNITS_REPLAYED // len(baseline.population)) - 1)]
@@ -112,7 +113,7 @@ def _of_experiment(results: ExperimentResults) -> dict[str, Any]:
         "findings": [*findings.of_experiment(results, compared, key), *policies.choice_findings(results, key)]
         or list(findings.of_runs(baseline)),
         "regions": policies.by_region(baseline),
-        "cautions": list(findings.cautions(results.runs)),
+        "cautions": [*findings.cautions(results.runs), *restrictions_note(results.runs, results.outcomes)],
         "sections": sections.of_runs(baseline),
         **_replays({name: results[name] for name in (results.baseline, *replayed)}),
         **assumptions(baseline),
@@ -125,7 +126,7 @@ def _of_sensitivity(results: SensitivityResults) -> dict[str, Any]:
         "runs": len(results.runs) // len(results.points),
         "description": results._base.settings.get("description"),
         "findings": list(findings.of_sensitivity(results)),
-        "cautions": list(findings.cautions(results.runs)),
+        "cautions": [*findings.cautions(results.runs), *restrictions_note(results.runs, results.outcomes)],
         "sections": sections.of_sensitivity(results),
         "tables": {outcome: rows for outcome, rows in tables.items() if rows},
         "columns": {column: _INDEX_HEADINGS.get(column, "±") for column in results._method.columns},

@@ -1,5 +1,6 @@
 """Figures and findings on regions, changes of policy and uncertain parameters."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,7 @@ from naadsm_des.report.drawing import WIDTH, days_on, key, label, nothing_to_sho
 from naadsm_des.report.palette import CATEGORIES, CONTROL, OTHER
 from naadsm_des.report.totals import Runs, batches, eventful_days, policy_changes, runs_of, settings_of, start_date_of
 from naadsm_des.report.words import counted, day_name, listed, number, outcome_name, percent, setting_name
-from naadsm_des.results.causes import BY_REGION
+from naadsm_des.results.causes import BY_REGION, NO_REGION
 
 if TYPE_CHECKING:
     from naadsm_des.results.comparison import ExperimentResults
@@ -72,8 +73,11 @@ def by_region(results: "Results") -> dict[str, dict[str, float]]:
     if not (column := settings_of(results).get("regions")):
         return {}
     means, regions = results._outcomes.mean(numeric_only=True), results.population.regions(column).names
-    shown = [name for name in BY_REGION if means[name]]
-    return {region: {name: means[f"{name}.region.{region}"] for name in shown} for region in regions}
+    shown = [name for name in (*BY_REGION, "total_cost") if means[name]]
+    rows = {region: {name: means[f"{name}.region.{region}"] for name in shown} for region in regions}
+    if unplaced := means.get(f"total_cost.{NO_REGION}"):
+        rows["In no one region"] = dict.fromkeys(shown, math.nan) | {"total_cost": unplaced}
+    return rows
 
 
 def findings(results: "Results") -> Iterator[str]:
@@ -84,6 +88,7 @@ def findings(results: "Results") -> Iterator[str]:
         when = f"{typically * (days.nunique() > 1)}from {day_name(round(days.median()), start_date)}"
         yield f"“{name}” was in force{share} {when}."
     infected = {region: means.get("units_infected", 0) for region, means in by_region(results).items()}
+    infected = {region: mean for region, mean in infected.items() if not math.isnan(mean)}
     if len(infected) > 1 and (total := sum(infected.values())):
         worst = sorted(infected, key=infected.__getitem__, reverse=True)[:3]
         yield f"Of the infections, {listed(f'{percent(infected[name] / total)} were in {name}' for name in worst)}."

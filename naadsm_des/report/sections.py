@@ -50,7 +50,7 @@ def of_runs(results: "Results") -> dict[str, list[Picture]]:
     colours = "Colours show the production type of the infected unit." * bool(runs.units_infected.any())
     queue = "Units still waiting each evening." + " Capacity is the median among runs still going." * several
     recorded = "Among the runs still going on each day." * several
-    varying = [name for name in ("units_infected", "last_day") if runs[name].nunique() > 1]
+    varying = [name for name in ("units_infected", "last_disease_day") if runs[name].nunique() > 1]
     course = [picture(bars.plot_outcome, results, name) for name in varying]
     if runs.units_infected.any() or runs.units_detected.any():
         course[:0] = [

@@ -9,7 +9,7 @@ from naadsm_des.parameters.calendar import date_of
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _OUTCOMES = {
-    "last_day": "Length in days",
+    "last_day": "Last day of the run",
     "last_disease_day": "Last day with disease",
     "first_detection_day": "Day of first detection",
     "last_restriction_day": "Last day of restrictions",

@@ -17,9 +17,11 @@ HEADLINES = (
     "animals_destroyed",
     "units_vaccinated",
     "first_detection_day",
+    "last_disease_day",
     "last_day",
     "total_cost",
 )
+OF_RESTRICTIONS = ("last_restriction_day", "unit_days_restricted")
 SPLIT = ("units_infected", "units_detected", "units_destroyed", "units_vaccinated", "total_cost", "measure")
 
 
@@ -45,6 +47,11 @@ def unfinished(runs: pd.DataFrame) -> dict[str, int]:
         "cut_off": int((runs["ending"] == "day_limit").sum()),
         "undetected": int(runs["first_detection_day"].isna().sum()),
     }
+
+
+def still_restricted(runs: pd.DataFrame) -> int:
+    """How many runs ended with zones or quarantine in force, so that the end of the run cut their count short."""
+    return int((runs["last_restriction_day"] == runs["last_day"]).sum()) if "last_restriction_day" in runs else 0
 
 
 def describe(values: pd.Series) -> dict[str, float]:

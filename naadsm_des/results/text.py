@@ -1,13 +1,16 @@
 """Results as plain text, for a terminal."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import Any
 
+from naadsm_des.results.causes import NO_REGION
 from naadsm_des.results.comparison import ExperimentResults
 from naadsm_des.results.indices import SensitivityResults
 from naadsm_des.results.results import Results
+from naadsm_des.results.statistics import OF_RESTRICTIONS, still_restricted
 
 MOST_STRATEGIES_SHOWN = 40
 RUNS_FOR_INTERVALS = 100  # fewer often miss the rare large outbreaks that drive a mean
@@ -38,17 +41,15 @@ def summary_text(results: Results) -> str:
             continue
         rows += [["Measures, summed over a run's days"]] * (group == "measure")
         for row in members.itertuples():
-            title = (
-                f"  {row.outcome.partition('.')[2].replace('region.', 'in ', 1)}"
-                if "." in row.outcome
-                else _title(row.outcome)
-            )
+            part = re.sub(r"^region\.", "in ", row.outcome.partition(".")[2]).replace(NO_REGION, "in no one region")
+            title = f"  {part}" if part else _title(row.outcome)
             rows.append([title, _number(row.median), _span(row.p5, row.p95), _number(row.mean)])
     runs, cut_off, undetected = len(results), summary.cut_off[0], summary.undetected[0]
     notes = [
         f"Cut off by the day limit: {cut_off:,} of {_runs(runs)}." + f"\n  {_CUT_OFF}" * bool(cut_off),
         f"Never detected: {undetected:,} of {_runs(runs)}."
         + "\n  They are included in all but the day of first detection." * bool(undetected),
+        *restrictions_note(results.runs, OF_RESTRICTIONS),
     ]
     return "\n".join([_heading(results, _runs(runs)), "", *_aligned(rows), "", *notes])
 
@@ -77,6 +78,7 @@ def comparison_text(results: ExperimentResults) -> str:
         "Difference: the mean of each run less the same run of the baseline.",
         "Wins and ties: the share of runs in which a strategy is lower than the baseline, or equal.",
     ]
+    lines += restrictions_note(results.runs, results.outcomes)
     if runs < RUNS_FOR_INTERVALS:
         lines.append(f"With under {RUNS_FOR_INTERVALS} runs, intervals tend to be too narrow.")
     if hidden := len(results.strategies) - len(shown):
@@ -108,6 +110,13 @@ def sensitivity_text(results: SensitivityResults) -> str:
     heading = _heading(results, f"{results.method.title()}'s method, {_runs(table.runs[0])}")
     counts = f"Cut off by the day limit: {_runs(table.cut_off[0])}. Never detected: {_runs(table.undetected[0])}."
     return "\n".join([heading, "", *_aligned(rows), counts])
+
+
+def restrictions_note(runs: Any, outcomes: Iterable[str]) -> list[str]:
+    """Restrictions that are never lifted end with the run, and so would look shorter than those that are."""
+    if not any(outcome.startswith(OF_RESTRICTIONS) for outcome in outcomes) or not (count := still_restricted(runs)):
+        return []
+    return [f"Zones or quarantine outlasted {count:,} of {_runs(len(runs))}, and count only to the run's last day."]
 
 
 def _heading(results: Any, size: str) -> str:

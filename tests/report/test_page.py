@@ -32,7 +32,7 @@ def test_findings_of_an_outbreak_worked_by_hand(awkward_page):
         "The disease typically spread to 2 units.",
         "Gossip van caused 50% of infections, and rumour 50%.",
         "It was typically first detected on day 3.",
-        "The outbreak typically lasted 11 days.",
+        "The disease typically lasted 10 days, and the run ended on day 11.",
         "Control typically destroyed 1 unit.",
         "The outbreak typically cost 100. Over time made up 70% of costs, and biscuits 30%.",
         "With only 3 runs",

@@ -71,4 +71,4 @@ def test_a_share_never_rounds_to_none_or_all():
 
 def test_names_of_outcomes():
     names = [words.outcome_name(name) for name in ("last_day", "total_cost.over_time", "measure.phone_calls")]
-    assert names == ["Length in days", "Total cost (over time)", "Phone calls, in total"]
+    assert names == ["Last day of the run", "Total cost (over time)", "Phone calls, in total"]
