@@ -99,8 +99,20 @@ class Response:
         self._run, self._policy, self._sim = run, run.model.policy, Sim(run, "policy")
         self._waiting, self._due = dict(enumerate(self._policy.changes)), list[int]()
         self._branches = {name: self._branches_of(name, plans) for name, plans in sorted(self._policy.plans.items())}
-        self._defines_disease = False
+        self._defines_disease, self._disease_may_come_on = False, self._last_change_to_arrivals()
         run.sim_in_region = self._counting_sim
+
+    def _last_change_to_arrivals(self) -> int:
+        """The latest day that is fixed for a change to a process which brings disease in from outside."""
+        days = [
+            self._policy.changes[number].day or 0
+            for plans in self._policy.plans.values()
+            for plan in plans
+            for stage in plan.stages
+            for number, following in stage.next.items()
+            if (new := plan.stages[following].process) and new != stage.process and new.mentions("disease_may_come")
+        ]
+        return max(days, default=0)
 
     def _branches_of(self, name: str, plans: Sequence[Plan]) -> list[Branch]:
         run, regions = self._run, self._run.model.regions
@@ -138,6 +150,8 @@ class Response:
     def review(self) -> bool:
         """At the end of a day, find the changes that are due tomorrow. Returns whether the run is to stop."""
         day, holds = self._run.clock.day, self._run.mistakes.blamed_on("policy", lambda when: when.holds(self._sim))
+        if day < self._disease_may_come_on:
+            self._sim.keep_going(disease_may_come=True)
         self._due = [
             number
             for number, change in self._waiting.items()

@@ -22,6 +22,7 @@ from naadsm_des.scenario.slots import Keys, SettingsError, Slot, dotted, gather
 
 MOST_STAGES = 2000
 _RESOURCE = re.compile(r"capacity(_per_day)?$|^stock_")  # a region that is given one has it to itself
+_DAILY_COST = re.compile(r"^cost_per_day$")  # each copy of a process charges it
 _OF_A_TEAM = re.compile(r"priority$|capacity_(in|fractions|counts_from)$")
 # Triggers that hold for good once this parameter is reached, so that changes on them come in a known order.
 _THRESHOLDS = {"day": "day", "date": "day", "detections": "count", "days_since_first_detection": "days"}
@@ -103,6 +104,7 @@ class Planner:
         edits = [edit for key, some in found.items() if key[0] in ("region", "set") for edit in some]
         names = dict.fromkeys(edit.process for edit in edits)
         plans = gather((name, partial(self._plans, name, [e for e in edits if e.process == name])) for name in names)
+        self._check_disease(plans)
         return Policy(self._changes, plans, found["stop_when"])
 
     # Reading
@@ -201,6 +203,11 @@ class Planner:
             Slot((*place, "processes", name, needy[0])).fail(
                 "this region shares its team with the others. Give it a capacity too, and so a team of its own"
             )
+        if getattr(process, "cost_per_day", 0) and settings.regional and not settings.own(_DAILY_COST):
+            self._warn(
+                f"{dotted(place[:2])}: this region has a {name} of its own, so the whole cost_per_day is charged for "
+                "it as well as for the rest. Give it its share as its own cost_per_day, and lower the common one"
+            )
         self.places.setdefault(key := setting_key(name, given), place)
         return Stage(process, key, own)
 
@@ -215,11 +222,19 @@ class Planner:
                 "the process reads this only in its `setup`, on day 0, so it cannot change later"
             )
         if missed := in_setup or in_run:
-            warning = (
+            self._warn(
                 f"{dotted(place[:2])}: {name} reads {missed[0]} before its loop, so this change starts it afresh. "
                 "Its queues carry over, but not its local variables"
             )
-            self.warnings += [warning] * (warning not in self.warnings)
+
+    def _check_disease(self, plans: Mapping[str, Sequence[Plan]]) -> None:
+        for name, each in plans.items():
+            stages = [stage.process for plan in each for stage in plan.stages]
+            if None in stages and any(process and process.mentions("define_disease") for process in stages):
+                self._warn(f"{name}: a region or a change goes without it, and no unit can then be infected there")
+
+    def _warn(self, warning: str) -> None:
+        self.warnings += [warning] * (warning not in self.warnings)
 
 
 def _entries(block: Any, slot: Slot) -> Iterator[tuple[str, Any]]:

@@ -35,7 +35,14 @@ from naadsm_des.scenario.binding import SettingsError, Slot, gather
 from naadsm_des.scenario.checking import checked
 from naadsm_des.scenario.policy import Planner, setting_key
 from naadsm_des.scenario.rebinding import Rebinder, binds_alike, is_frozen, unaffected
-from naadsm_des.scenario.settings import FORMAT_VERSION, Settings, bound_settings, split_key, with_changes
+from naadsm_des.scenario.settings import (
+    FORMAT_VERSION,
+    Settings,
+    bound_settings,
+    lies_in_something_removed,
+    split_key,
+    with_changes,
+)
 from naadsm_des.scenario.tables import table_for
 from naadsm_des.scenario.unexplained import unexplained
 from naadsm_des.scenario.writing import save
@@ -236,7 +243,7 @@ class Scenario:
         if own.uncertain:
             self.uncertain = uncertain.checked(uncertain.read(own.uncertain, binder, self.warnings), self._drawn)
             idle = [key for key in self.uncertain.keys if not self._applies(key)]
-            self.warnings += [f"uncertain: {key} has no effect without `{split_key(key)[1]}`" for key in idle]
+            self.warnings += [f"uncertain: {key} has no effect without `{_owner(key)}`" for key in idle]
         if self.history:
             known = self.history.known
             if is_new_record:
@@ -291,9 +298,10 @@ class Scenario:
         return variant
 
     def _applies(self, key: str) -> bool:
-        """A draw must not bring a process into a strategy that goes without it."""
-        top, name, *_ = split_key(key)
-        return top != "processes" or name in self.processes or (Process, name) not in self._catalogue
+        """A draw must not bring a process, or a change, into a strategy that goes without it."""
+        name, in_use = _owner(key), self.processes if key.startswith("processes.") else self._all_processes
+        is_absent = name not in in_use and (Process, name) in self._catalogue
+        return not is_absent and not lies_in_something_removed(self.settings, key)
 
     def _bound_process(self, binder: Rebinder, inherited: Mapping[Any, Process], name: str, given: Any) -> Any:
         """The same settings give the same object. None for a process that is off."""
@@ -345,6 +353,12 @@ class Outbreak(Record):
         from naadsm_des.tables.tables import tabulate
 
         return tabulate([self], [name])[name].to_pandas()
+
+
+def _owner(key: str) -> str:
+    """The process that a dotted key belongs to, or else its change of policy or zone."""
+    parts = split_key(key)
+    return parts[parts.index("processes") + 1] if "processes" in parts[:-1] else ".".join(parts[:2])
 
 
 def _is_off(raw: Any) -> bool:

@@ -94,7 +94,8 @@ def bound_settings(raw: Mapping[str, Any]) -> Settings:
     """Two of them say how to read the others."""
     start_date = Binder().value(date | None, raw.get("start_date"), Slot(("start_date",)))
     binder = Binder(version=3 if str(raw.get("model_version")) == "3" else 4, start_date=start_date)
-    return binder.instance(Settings, raw, Slot(()))
+    off = [key for key in ("in_region", "policy_changes") if key in raw and switch(raw[key]) is False]
+    return binder.instance(Settings, {**raw, **dict.fromkeys(off)}, Slot(()))
 
 
 def check_effort(runs: int, days: int) -> None:
@@ -108,7 +109,7 @@ def overlaid(old: Any, new: Any, path: Keys = ()) -> Any:
     if not path and isinstance(old.get("processes"), Mapping) and isinstance(new.get("zones"), Mapping):
         gone = {canonical_key(name) for name, zone in new["zones"].items() if switch(zone) is False}
         old = {**old, "processes": _without(gone, old["processes"])} if gone else old
-    if not path and (old.get("in_region") or old.get("uncertain")):
+    if not path and (old.get("in_region") or old.get("uncertain") or old.get("policy_changes")):
         old = _yielding_to(new, old)
     if path == ("history",) and isinstance(old, str | list) and isinstance(new, Mapping):
         old = {"file": old}
@@ -144,11 +145,16 @@ def overlaid(old: Any, new: Any, path: Keys = ()) -> Any:
 
 
 def _yielding_to(new: Mapping[str, Any], old: Mapping[str, Any]) -> dict[str, Any]:
-    """A process that is removed is removed from every region, and a value that is given is no longer drawn."""
+    """A process that is removed leaves every region and change too, and a value that is given is no longer drawn."""
     old, processes = dict(old), new.get("processes")
     gone = [name for name in processes if switch(processes[name]) is False] if isinstance(processes, Mapping) else []
     if gone and isinstance(old.get("in_region"), Mapping):
         old["in_region"] = {name: _lacking(gone, block) for name, block in old["in_region"].items()}
+    if gone and isinstance(old.get("policy_changes"), list):
+        old["policy_changes"] = [
+            {**each, "set": _lacking(gone, each["set"])} if isinstance(each, Mapping) and "set" in each else each
+            for each in old["policy_changes"]
+        ]
     if isinstance(draws := old.get("uncertain"), str):
         draws = {"file": draws}
     if isinstance(draws, Mapping):
@@ -161,10 +167,28 @@ def _yielding_to(new: Mapping[str, Any], old: Mapping[str, Any]) -> dict[str, An
 
 
 def _lacking(processes: list[str], block: Any) -> Any:
-    if not isinstance(block, Mapping) or not isinstance(own := with_changes({}, block).get("processes"), Mapping):
+    """A region's block, or a change's. It stays as it was written unless it has one of these."""
+    if not isinstance(block, Mapping):
         return block
-    kept = {name: value for name, value in own.items() if name not in processes}
-    return block if len(kept) == len(own) else {**with_changes({}, block), "processes": kept}
+    kept = dict(nested := with_changes({}, block))
+    if isinstance(own := nested.get("processes"), Mapping):
+        kept["processes"] = {name: value for name, value in own.items() if name not in processes}
+    if isinstance(regions := nested.get("in_region"), Mapping):
+        kept["in_region"] = {name: _lacking(processes, regional) for name, regional in regions.items()}
+    return block if kept == nested else kept
+
+
+def lies_in_something_removed(settings: Mapping[str, Any], key: str) -> bool:
+    """Whether a key is under a change of policy that is gone, or under a region or process that is set to false."""
+    block: Any = settings
+    for depth, part in enumerate(parts := split_key(key)[:-1]):
+        if isinstance(block, list) and depth == 1:
+            block = block[int(part)] if part.isdecimal() and int(part) < len(block) else False
+        elif isinstance(block, Mapping):
+            block = (with_changes({}, block) if depth > 1 else block).get(part)
+        if (block is not None and switch(block) is False) or (parts[0] == "policy_changes" and not depth and not block):
+            return True
+    return False
 
 
 def _leaves(block: Mapping[str, Any], path: Keys = ()) -> Iterator[tuple[Keys, Any]]:

@@ -1,7 +1,7 @@
 import numpy as np
 from attrs import frozen
 
-from naadsm_des import ByType, Phase, Process, Sim, State, Steps, param
+from naadsm_des import ByType, Phase, Process, Scenario, Sim, State, Steps, param
 
 
 @frozen
@@ -11,6 +11,15 @@ class Restocking(Process):
     after_days: ByType[int | None] = param(minimum=1, doc="The fewest days that it stands empty; null for good.")
     inside_zones: bool = param(False, doc="Whether a unit may be restocked while it is in a zone.")
     cost_per_animal: ByType[float] = param(0, minimum=0, doc="Charged for each new animal.")
+
+    def check(self, scenario: Scenario) -> list[str]:
+        foci = scenario.processes.get("zone_foci")
+        if self.inside_zones or not foci or len(scenario.zones) == 1:
+            return []
+        settings = [foci, *(stage.process for name, stage in scenario.policy.stages() if name == "zone_foci")]
+        if any(not each.is_built_in or each.lifted_after_days.given.any() for each in settings):
+            return []
+        return ["a unit in a zone is never restocked. Give `zone_foci.lifted_after_days`, or `inside_zones: true`"]
 
     def run(self, sim: Sim) -> Steps:
         while True:

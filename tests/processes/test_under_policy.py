@@ -9,7 +9,7 @@ from model_probes import assert_frequencies, happenings, history, only_infects, 
 
 import naadsm_des as nd
 from naadsm_des import AnimalDeaths, Exposure, Trace
-from naadsm_des.testing import Unit
+from naadsm_des.testing import Unit, tiny_scenario
 
 
 def unit(county, type="Cattle", **others):
@@ -148,3 +148,44 @@ def test_a_change_to_the_same_values_changes_nothing():
     before, after = (each.simulate(1).table("days") for each in (scenario, changed))
     assert before.animals_died[30:].sum() > 0
     assert before.equals(after)
+
+
+FAIR = [*SOURCES, unit("South", "Market"), *[unit("North")] * 40]
+HALF_BUY = {"market_types": ["Market"], "every_days": 1, "selling_probability": 1, "infection_probability": 0}
+HALF_BUY["buying_probability"] = {"default": 0, "any -> Cattle": 0.5}
+
+
+def fair(**policy):
+    return sample(FAIR, only_infects("Source"), {"markets": HALF_BUY}, days=3, **policy)
+
+
+@pytest.mark.parametrize(
+    ("key", "value"), [("infection_probability", 1), ("buying_probability", 0), ("first_day", 2), ("every_days", 9)]
+)
+def test_sellers_of_all_regions_meet_the_buyers_that_the_markets_own_region_gives_it(key, value):
+    outbreak = fair(**north(f"markets.{key}", value))
+    contacts, visits = exposed(outbreak, "markets"), exposed(outbreak, "market_visit")
+    bought = [(day, buyer) for day, source, buyer in visits if source == 2]
+    assert {day for day, _ in bought} == {1, 2, 3} and len(set(bought)) == len(bought) < 120
+    for seller in (0, 1):
+        assert [(day, buyer) for day, source, buyer in contacts if source == seller] == bought
+
+
+def test_a_market_is_shut_to_all_if_its_region_goes_without():
+    assert not exposed(fair(regions="county", in_region={"South": {"processes.markets": False}}), "markets")
+
+
+@pytest.mark.parametrize("stop", [[], ["disease_end"]])
+def test_a_run_waits_for_introductions_that_a_dated_change_brings(stop):
+    outbreak = sample([Unit()], days=21, stop=stop, **change("introductions.rate_per_day", 1000, day=20))
+    assert history(outbreak, 0) == "S" * 20 + "L"
+
+
+@pytest.mark.parametrize(
+    ("settings", "is_warned"),
+    [({}, True), (change("zone_foci.lifted_after_days", 5, day=9), False), (north("restocking.after_days", 3), True)],
+)
+def test_restocking_warns_if_zones_are_never_lifted(settings, is_warned):
+    processes = {"zone_foci": {}, "restocking": {"after_days": 2}}
+    made = tiny_scenario(SOURCES, processes, zones={"Ring": {"radius_km": 3}}, **settings)
+    assert any("never restocked" in warning for warning in made.warnings) == is_warned
