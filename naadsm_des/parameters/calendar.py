@@ -5,7 +5,9 @@ from bisect import bisect_right
 from datetime import date, timedelta
 from typing import NewType
 
-from attrs import frozen
+from attrs import field, frozen
+
+from naadsm_des.files.table import Table
 
 Day = NewType("Day", int)
 """Written as a day of the run, or as a date if the scenario has a `start_date`; the process gets the day."""
@@ -34,6 +36,7 @@ class Series:
     starts: tuple[int, ...]
     values: tuple[float, ...]
     yearly_from: date | None = None
+    table: Table | None = field(default=None, eq=False, repr=False)  # that it was read from, for its warnings
 
     def __call__(self, day: int) -> float:
         if self.yearly_from:  # before the year's first value, last year's last still holds

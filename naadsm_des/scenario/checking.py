@@ -12,7 +12,7 @@ from naadsm_des.parameters.declaring import Rule
 from naadsm_des.scenario import plugins as extensions
 from naadsm_des.scenario.policy import triggers_of
 from naadsm_des.scenario.slots import Keys, Slot, gather
-from naadsm_des.scenario.tables import tables_in
+from naadsm_des.scenario.tables import doubts_in
 
 
 def checked(scenario: Any, places: Mapping[Any, Keys]) -> list[str]:
@@ -55,9 +55,7 @@ def _check(scenario: Any, name: str, rivals: extensions.Catalogue, place: Keys) 
         warnings.warn(f"{name}: {lacking[-1]}", stacklevel=2)
 
     def of_tables() -> Iterable[str]:  # asked last, since a table's doubts grow as its columns are read
-        return dict.fromkeys(
-            doubt for table in tables_in(process if scenario.tables else ()) for doubt in table.warnings
-        )
+        return dict.fromkeys(doubts_in(process if scenario.tables else (), scenario.days))
 
     try:
         return [*lacking, *_listed(process.check(scenario)), *of_tables()]

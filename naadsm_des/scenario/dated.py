@@ -47,18 +47,19 @@ def series(raw: Any, start_date: date | None, table: Callable[[Any, Slot], Table
         if start_date is None:
             slot.fail("each_year needs the scenario's `start_date`, the date of day 1")
         return Series(*_in_order(_points(raw["each_year"], _place, slot / "each_year"), slot), start_date)
+    source = None
     if isinstance(raw, list | tuple):
         points = _points(raw, lambda when, here: day(when, start_date, here), slot)
     elif (isinstance(raw, Mapping) and "file" in raw) or (isinstance(raw, str) and re.search("[a-zA-Z]{2}", raw)):
         block = dict(raw) if isinstance(raw, Mapping) else {"file": raw}
         column = block.pop("column", None)
-        points = _rows(table(block, slot), column, slot)
+        points = _rows(source := table(block, slot), column, slot)
     else:
         points = [(1, slot.expected(_FORMS, raw) if isinstance(raw, Mapping) else scalars.number(raw, slot))]
     starts, values = _in_order(points, slot)
     if starts[0] > 1:
         slot.fail(f"its first value is for day {starts[0]:,}. Give one for day 1 too")
-    return Series(starts, values)
+    return Series(starts, values, table=source)
 
 
 def _points(raw: Any, start: Callable[[Any, Slot], int], slot: Slot) -> list[tuple[int, float]]:
@@ -77,7 +78,10 @@ def _place(raw: Any, slot: Slot) -> int:
 
 def _rows(table: Table, column: Any, slot: Slot) -> list[tuple[int, float]]:
     when = table.find("date", "day") or "day"
-    others = [heading for heading in table.headings if heading != when]
+    of_time = when, table.find("year"), table.find("month")
+    others = [heading for heading in table.headings if heading not in of_time]
+    if len(others) > 1 and not column:  # remarks and the like cannot be meant
+        others = [heading for heading in others if _has_a_number(table, heading)]
     try:
         heading = str(column or (others[0] if len(others) == 1 else "value"))
         days, values = table.days(when), table.numbers(heading)
@@ -89,6 +93,13 @@ def _rows(table: Table, column: Any, slot: Slot) -> list[tuple[int, float]]:
             slot.fail(f"{table.place(row)}: every row needs both {when} and {heading}.")
         slot.fail(f"{table.place(row)}: {heading} {shown(values.item(row))} is not within {low:g} to {high:g}.")
     return list(zip(days.astype(int).tolist(), values.tolist(), strict=True))
+
+
+def _has_a_number(table: Table, heading: str) -> bool:
+    try:
+        return any(re.search(r"^\W*\d", cell) for cell in table.text(heading))
+    except InputError:  # damaged, or one of two columns of that name
+        return True
 
 
 def _in_order(points: list[tuple[int, float]], slot: Slot) -> tuple[tuple[int, ...], tuple[float, ...]]:

@@ -1,5 +1,6 @@
 """From the value of a `Table` parameter to the table that its process gets."""
 
+import math
 from collections.abc import Iterator, Mapping
 from datetime import date
 from pathlib import Path
@@ -11,6 +12,7 @@ from naadsm_des.files.headings import OF_RECORDS
 from naadsm_des.files.register import Register
 from naadsm_des.files.table import Table
 from naadsm_des.files.table_file import read_table
+from naadsm_des.parameters.calendar import Series
 from naadsm_des.parameters.declaring import Rule
 from naadsm_des.parameters.tables import TableOptions
 
@@ -37,14 +39,23 @@ def table_for(
     return file._views[key]
 
 
-def tables_in(value: Any) -> Iterator[Table]:
-    """Among the parameters of a process."""
+def doubts_in(value: Any, last_day: int) -> Iterator[str]:
+    """The warnings about the tables among the parameters of a process."""
     if isinstance(value, Table):
-        yield value
+        yield from value.warnings
+    elif isinstance(value, Series):
+        yield from doubts_in(value.table, last_day)
+        *_, before, last = -math.inf, *value.starts
+        if value.table is not None and last == before + 1 < last_day and value.values[-1]:  # a daily record
+            yield (
+                f"{value.table.name} ends on day {last:,}, and its last value then holds for good, "
+                f"though a run may go on to day {last_day:,}"
+            )
     elif isinstance(value, Rule):
-        yield from tables_in(value.arguments)
+        yield from doubts_in(value.arguments, last_day)
     elif attrs.has(type(value)):
-        yield from tables_in([getattr(value, field.name, None) for field in attrs.fields(type(value)) if field.init])
+        fields = attrs.fields(type(value))
+        yield from doubts_in([getattr(value, field.name, None) for field in fields if field.init], last_day)
     elif isinstance(value, Mapping | list | tuple):
         for item in value.values() if isinstance(value, Mapping) else value:
-            yield from tables_in(item)
+            yield from doubts_in(item, last_day)

@@ -78,7 +78,9 @@ def read(raw: Any, binder: Binder, warnings: list[str]) -> Uncertain:
         (_SLOT / "file").fail(f"{table.name} needs rows of numbers under headings such as processes.disease.mortality")
     if others := [heading for heading in table.headings if heading not in keys]:
         warnings.append(f"uncertain: these columns are not the keys of settings, and are unused: {', '.join(others)}")
-    return Uncertain(distributions, gather((key, partial(_column, table, key)) for key in keys if key not in block))
+    rows = gather((key, partial(_column, table, key)) for key in keys if key not in block)
+    warnings += [f"uncertain: {doubt}" for doubt in table.warnings]
+    return Uncertain(distributions, rows)
 
 
 def checked(uncertain: Uncertain, variant: Callable[[Values], object]) -> Uncertain:

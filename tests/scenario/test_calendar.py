@@ -97,3 +97,24 @@ def test_a_process_can_keep_the_run_going():
 
 def test_log_uniform_is_even_in_the_logarithm():
     assert [LogUniform(0.01, 100).quantile(p) for p in (0, 0.25, 1)] == pytest.approx([0.01, 0.1, 100])
+
+
+def test_a_series_passes_over_remarks_and_on_its_tables_warnings(tmp_path):
+    (file := tmp_path / "risk.csv").write_text("date,rate,remarks\n46023,0.5,checked\n46033,0,\n")
+    made = scenario(str(file), start_date="2026-01-01")  # a spreadsheet's day 46023
+    assert made.processes["season"].risk[0].starts == (1, 11)
+    assert ["46023 is 2026-01-01" in warning for warning in made.warnings if "risk.csv" in warning] == [True]
+
+
+@pytest.mark.parametrize(
+    ("days", "values", "is_warned"),
+    [
+        ([1, 2, 3], [5, 6, 7], True),
+        ([1, 2, 3], [5, 6, 0], False),
+        ([1, 5], [5, 6], False),
+        ([1, 8, 9], [5, 6, 7], False),
+    ],
+)
+def test_a_daily_record_that_ends_too_soon_gets_a_warning(days, values, is_warned):
+    made = scenario(pd.DataFrame({"day": days, "rate": values}), days=9)
+    assert any("ends on day 3" in warning or "holds for good" in warning for warning in made.warnings) == is_warned

@@ -74,3 +74,8 @@ def test_a_variant_can_change_a_distribution():
 def test_mistakes_are_found_on_loading(uncertain, complaint):
     with pytest.raises(nd.InputError, match=complaint):
         billed(uncertain)
+
+
+def test_a_tables_warnings_are_passed_on(tmp_path):
+    (file := tmp_path / "draws.csv").write_bytes(f"{FEE},médecin\n1,Hélène\n".encode("cp1252"))
+    assert any(warning.startswith("uncertain:") and "draws.csv" in warning for warning in billed(str(file)).warnings)
