@@ -7,7 +7,7 @@ import dis
 import inspect
 import sys
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from types import CodeType, FunctionType
 from typing import Any
 
@@ -33,12 +33,23 @@ def adds_team(process: Any) -> bool:
     return "add_team" in _read_early(type(process), "setup")  # type: ignore[arg-type]
 
 
+def values_behind(function: Any, process: Any) -> list[Any]:
+    """Those of a process's parameters that a function reads."""
+    parts = [function.func, *function.args] if isinstance(function, partial) else [function]
+    functions = filter(inspect.isfunction, (getattr(part, "__func__", part) for part in parts))
+    names = _attributes(type(process), set(), list(functions))
+    return [getattr(process, field.name) for field in getattr(process, "__attrs_attrs__", ()) if field.name in names]
+
+
 @lru_cache(maxsize=256)
 def _read_early(kind: type, method: str) -> set[str]:
-    """The attributes that a method names before its loop, with those of all that it calls or builds there."""
-    attributes, classes = {(method, True)}, [kind]
+    return _attributes(kind, {(method, True)}, [])
+
+
+def _attributes(kind: type, attributes: set[tuple[str, bool]], helpers: list[FunctionType]) -> set[str]:
+    """What these members and functions name before their loops, and so does all that they call or build there."""
+    classes = [kind]
     read: set[FunctionType] = set()
-    helpers: list[FunctionType] = []
     while unread := {*helpers, *_members(classes, attributes)} - read:
         read |= unread
         for function in unread:
@@ -73,17 +84,20 @@ def _helper(function: FunctionType, name: str) -> Any:
     return None if str(getattr(named, "__module__", "")).partition(".")[0] in _LIBRARIES else named
 
 
-def _before_loop(code: CodeType) -> Iterator[tuple[str, bool, bool]]:
+@lru_cache(maxsize=1024)
+def _before_loop(code: CodeType) -> set[tuple[str, bool, bool]]:
     """Each name, whether it is an attribute, and whether it is called there. What is only handed on is called later."""
     early = _steps_before_loop(list(dis.get_instructions(code)))
     builds = any(step.argval == "once" for step in early)  # which calls what it is handed at once
+    found = set()
     for step in early:
         if step.opname in _ATTRIBUTES:
-            yield step.argval, True, builds or step.opname == "LOAD_METHOD" or "NULL" in step.argrepr
+            found.add((step.argval, True, builds or step.opname == "LOAD_METHOD" or "NULL" in step.argrepr))
         elif step.opname in ("LOAD_GLOBAL", "LOAD_DEREF"):
-            yield step.argval, False, True
+            found.add((step.argval, False, True))
         elif isinstance(inner := step.argval, CodeType) and (builds or inner.co_name.endswith(("comp>", "genexpr>"))):
-            yield from _before_loop(inner)
+            found |= _before_loop(inner)
+    return found
 
 
 def _steps_before_loop(steps: list[dis.Instruction]) -> list[dis.Instruction]:

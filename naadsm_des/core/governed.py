@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from itertools import compress
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import simpy
 
 from naadsm_des.core.clock import Steps
+from naadsm_des.core.early_reads import values_behind
 from naadsm_des.core.events import NO_UNIT, Event
 from naadsm_des.core.policy import Stage
 from naadsm_des.core.regional import Area, RegionalSim
@@ -16,6 +18,7 @@ from naadsm_des.core.run import Run
 from naadsm_des.core.several import SEVERAL, each
 from naadsm_des.core.sim import Sim
 from naadsm_des.core.team import Criteria
+from naadsm_des.parameters.charts import Chart
 
 
 def _end(process: Any) -> None:
@@ -188,7 +191,11 @@ class BranchSim(GovernedSim, RegionalSim):
         def has_own_capacity() -> bool:
             return any("capacity" in key for key in self.stage.own)
 
-        teams.declared[self._area] = Declared(criteria, in_animals, capacity, self._region, has_own_capacity)
+        def basis() -> Any:
+            is_plain = capacity is None or isinstance(capacity, Real | Chart)
+            return capacity if is_plain else values_behind(capacity, self.stage.process)
+
+        teams.declared[self._area] = Declared(criteria, in_animals, basis, self._region, has_own_capacity)
         teams.review()
         return TeamInArea(teams, self._area)
 

@@ -11,7 +11,6 @@ from naadsm_des.core.events import Job
 from naadsm_des.core.regional import Area
 from naadsm_des.core.run import Run
 from naadsm_des.core.team import Criteria, Team
-from naadsm_des.parameters.charts import Chart
 
 
 @frozen(eq=False)
@@ -20,7 +19,7 @@ class Declared:
 
     criteria: Criteria
     in_animals: bool
-    capacity: Any
+    capacity: Callable[[], Any]  # a number or chart, or the parameters that a function reads
     region: str | None
     has_own_capacity: Callable[[], bool]
 
@@ -64,7 +63,7 @@ class RegionalTeams:
         for area, declared in sorted(self.declared.items(), key=lambda pair: pair[1].region is not None):
             if not area.regions:
                 continue
-            differs = rest and isinstance(declared.capacity, int | float | Chart) and declared.capacity != rest.capacity
+            differs = rest and declared.capacity() != rest.capacity()
             if area not in self._own and declared.region and (differs or declared.has_own_capacity()):
                 own = self._own[area] = self._run.new_team(f"{self.name} ({declared.region})", self.owner)
                 own.keeps_run_going, own.takes_turns = self.shared.keeps_run_going, self.shared.takes_turns

@@ -157,3 +157,28 @@ def test_regions_with_the_same_settings_change_nothing_until_they_differ():
     )
     assert plain.equals(alike) and not plain.equals(parting)
     assert plain[plain.day < 35].equals(parting[parting.day < 35]) and (plain.day < 35).sum() > 100
+
+
+@frozen
+class Visiting(nd.Process):
+    visits_per_day: float = 1
+    fee: float = 0
+
+    def run(self, sim):
+        team, detections = sim.add_team(capacity=lambda: self.visits()), sim.watch(nd.Detection)
+        while True:
+            sim.start(self.visit(sim, team, (yield detections.get()).unit))
+
+    def visits(self):
+        return self.visits_per_day
+
+    def visit(self, sim, team, unit):
+        yield team.request(unit)
+        sim.quarantine(unit)
+
+
+@pytest.mark.parametrize(("key", "days"), [("visits_per_day", [2, 2, 2, 3, 4, 5]), ("fee", [2, 3, 4, 5, 6, 7])])
+def test_a_region_has_its_own_team_if_the_function_for_its_capacity_reads_another_value(key, days):
+    regional = {"S": {f"processes.visiting.{key}": 2}}
+    made = scenario(SIX, {"visiting": {}}, ALL_DETECTED, plugins=[Visiting], in_region=regional)
+    assert [day for day, _ in when(made.simulate(), nd.Quarantined)] == days
