@@ -222,7 +222,7 @@ class Workbench:
 
     @action
     def game_levers(self, game: str, positions: dict[str, Any]) -> dict[str, Any]:
-        return _levers(self._game(game).scenario, positions)
+        return _levers(self._game(game).scenario, positions, during_a_run=True)
 
     @action
     def advance(self, game: str, days: int, positions: dict[str, Any]) -> dict[str, Any]:
@@ -256,7 +256,7 @@ def _units(scenario: nd.Scenario) -> dict[str, Any]:
     return maps.units_of(scenario.population, scenario.projection)
 
 
-def _levers(scenario: nd.Scenario, positions: dict[str, Any]) -> dict[str, Any]:
-    warnings = levers.cautions(scenario, positions)
+def _levers(scenario: nd.Scenario, positions: dict[str, Any], during_a_run: bool = False) -> dict[str, Any]:
+    warnings = levers.cautions(scenario, positions, during_a_run)
     changes = levers.changes_in_words(levers.changes_for(scenario, positions))
     return {"levers": levers.describe(scenario, positions), "changes": changes, "warnings": warnings}

@@ -23,6 +23,7 @@ from naadsm_des.workbench.folder import Folder
 from naadsm_des.workbench.recent import Recent
 
 Layers = list[tuple[Path, dict[str, Any]]]  # a file's content, after that of the files that it extends
+_STILL_IN_USE = "It is off here, but the scenario's `in_region` or `policy_changes` brings it in."
 
 
 @frozen
@@ -116,6 +117,11 @@ class Drafts:
             notes = self._notes(error, ["population"])
         try:
             notes += [self._warning(warning, settings) for warning in self.scenario(draft).warnings]
+            notes += [
+                self._note(["processes", name], _STILL_IN_USE, "warning")
+                for name in dict.fromkeys(name for name, _ in self.scenario(draft).policy.stages())
+                if name not in settings["processes"]
+            ]
             valid = True
         except (InputError, ProcessError) as error:
             said = [note["message"] for note in notes]

@@ -16,6 +16,7 @@ from naadsm_des.files.access import confined, lies_within
 from naadsm_des.files.text import first_bytes, read_text
 from naadsm_des.files.yaml_file import MOST_BYTES, read_yaml
 from naadsm_des.results.files import replacing
+from naadsm_des.results.manifest import MANIFEST
 from naadsm_des.scenario.loading import EXPERIMENT_KEYS, examples
 
 YAML = (".yaml", ".yml")
@@ -60,7 +61,7 @@ class Folder:
     def _files(self) -> Iterator[Path]:
         for place, folders, files in os.walk(self.root):
             here = Path(place)
-            is_results = "manifest.json" in files and here != self.root
+            is_results = MANIFEST in files and here != self.root
             ends_here = is_results or len(here.relative_to(self.root).parts) == _DEEPEST
             folders[:] = [] if ends_here else sorted(name for name in folders if name[0] != ".")
             paths = (here / name for name in sorted(files) if name[0] != "." and not is_results)

@@ -70,10 +70,19 @@ class Game:
             return reveal(self.scenario, self.strategies(), self.seed)
         return {
             "seed": self.seed,
-            "known": known(self._outbreak, self.day, [change.name for change in self.scenario.policy.changes]),
+            "known": known(self._outbreak, self.day),
             "positions": self._positions,
-            "decisions": _in_words(self._decisions, self.first_day - 1),
+            "decisions": [*self._plan_so_far(), *_in_words(self._decisions, self.first_day - 1)],
         }
+
+    def _plan_so_far(self) -> list[str]:
+        planned = {change.name for change in self.scenario.policy.changes}
+        return [
+            f"From day {max(change.day - self.first_day + 1, 1)}: the scenario's own “{change.cause}”, "
+            "which the switches do not show"
+            for change in self._outbreak.of(PolicyChange)
+            if change.day <= self.day and change.cause in planned
+        ]
 
 
 def _planned(scenario: Scenario) -> list[dict[str, Any]]:

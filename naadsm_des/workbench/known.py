@@ -5,7 +5,6 @@ even its date would tell how long the disease has had to spread.
 """
 
 from collections import Counter
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -30,9 +29,7 @@ _NUMBERS = {status["key"]: position for position, status in enumerate(STATUSES)}
 _MOST_NEWS, _FOR_EVER = 60, 10**6
 
 
-def known(outbreak: nd.Outbreak, day: int, planned: Collection[str] = ()) -> dict[str, Any]:
-    """`planned` names the changes of policy that are not the player's."""
-
+def known(outbreak: nd.Outbreak, day: int) -> dict[str, Any]:
     def so_far(kind: type[nd.Event]) -> list[Any]:
         return [event for event in outbreak.of(kind) if event.day <= day and event.cause != "initial"]
 
@@ -56,16 +53,6 @@ def known(outbreak: nd.Outbreak, day: int, planned: Collection[str] = ()) -> dic
         if event.day >= restocked.get(event.unit, 0)
     }
     ids, daily = outbreak.scenario.population.id, Counter(found.day for found in detections)
-    news = [
-        (found.day, f"unit {ids[found.unit]} detected by {spaced(found.cause)}")
-        for found in sorted(detections, key=lambda found: found.unit)
-    ]
-    news += [
-        (change.day, f"the scenario's own plan took effect ({change.cause}), whatever the controls show")
-        for change in so_far(nd.PolicyChange)
-        if change.cause in planned
-    ]
-    news.sort(key=lambda item: -item[0])
     return {
         "day": day - eve,
         "statuses": STATUSES,
@@ -84,7 +71,10 @@ def known(outbreak: nd.Outbreak, day: int, planned: Collection[str] = ()) -> dic
             ),
             ["Cost so far", short_number(_cost(outbreak, day, {event.unit for event in (*detections, *destroyed)}))],
         ],
-        "news": [f"Day {max(when - eve, 1)}: {text}" for when, text in news[:_MOST_NEWS]],
+        "news": [
+            f"Day {found.day - eve}: unit {ids[found.unit]} detected by {spaced(found.cause)}"
+            for found in sorted(detections, key=lambda found: (-found.day, found.unit))[:_MOST_NEWS]
+        ],
     }
 
 

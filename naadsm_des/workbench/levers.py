@@ -162,11 +162,12 @@ def _can_be_added(process: str, scenario: Scenario) -> bool:
     return process not in (*_ALWAYS_ON, "vaccination_campaign")
 
 
-def cautions(scenario: Scenario, positions: Positions) -> list[str]:
+def cautions(scenario: Scenario, positions: Positions, during_a_run: bool) -> list[str]:
     """What is new among the warnings, and which levers the scenario itself may overrule."""
     found = [warning for warning in moved(scenario, positions).warnings if warning not in scenario.warnings]
     for process in dict.fromkeys(key.split(".")[1] for key in changes_for(scenario, positions)):
-        for setting in ("in_region", "policy_changes", "uncertain"):
+        is_off = positions.get(process) is False  # then only a later change can bring it back
+        for setting in ["policy_changes"] * during_a_run if is_off else ("in_region", "policy_changes", "uncertain"):
             if re.search(rf"\b{re.escape(process)}\b", str(scenario.settings.get(setting))):
                 found.append(f"{process}: the scenario's `{setting}` sets it too, and may overrule your change")
     return found

@@ -34,10 +34,10 @@ class Trial:
 
 
 def summary_of(outbreak: Outbreak) -> tuple[dict[str, Any], np.ndarray]:
-    """Its row of `runs`, and the units that are infected on each day."""
+    """Its row of `runs`, and the units that are infected on each day until none is."""
     tables = tabulate([outbreak], ["runs", "days"])
     infected = np.sum([tables["days"][state.label].to_numpy() for state in INFECTED], axis=0)
-    return tables["runs"].to_pylist()[0], infected
+    return tables["runs"].to_pylist()[0], infected[: outbreak.last_disease_day + 1]
 
 
 def advance(trials: Sequence[Trial], runs: int, seconds: float) -> int:

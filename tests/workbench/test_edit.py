@@ -9,6 +9,7 @@ import pytest
 from workbench_helpers import FILE, Client, Refused
 
 import naadsm_des as nd
+from naadsm_des.workbench.drafts import Draft
 
 
 @attrs.frozen
@@ -103,3 +104,14 @@ def test_a_guessed_encoding_is_said_and_pasted_spaces_are_no_obstacle(ask):
     assert "code page 1252" in opened["warnings"][0]
     review = ask("edit", draft={"file": "old.yaml", "text": opened["text"]}, edits=[{"keys": ["days"], "value": 6}])
     assert review["text"] == "name: Région\ndays: 6\n"
+
+
+def test_a_results_folders_scenario_is_not_offered_for_editing(ask):
+    nd.run(ask.root / FILE, 1, seed=1, jobs=1, out=ask.root / "results")
+    assert ask.bench.folder.listing()["scenarios"] == [FILE]
+
+
+def test_a_process_that_is_off_but_comes_with_a_change_says_so(ask):
+    draft = ask.draft(more="policy_changes: [{when: {day: 3}, set: {processes.standstill.duration_days: 2}}]\n")
+    notes = ask.bench._drafts.review(Draft(**draft))["notes"]
+    assert [note["keys"] for note in notes if "brings it in" in note["message"]] == [["processes", "standstill"]]

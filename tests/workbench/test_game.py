@@ -122,4 +122,4 @@ def test_a_player_sees_a_regions_queue_and_a_planned_change_but_no_deaths_in_unk
         (2, "waiting"),
     ]
     assert dict(known["totals"])["Cost so far"] == "5"  # one animal has died in each of two flocks
-    assert known["news"][0].startswith("Day 2: the scenario's own plan took effect (Plan B)")
+    assert game.view()["decisions"][0].startswith("From day 2: the scenario's own “Plan B”")

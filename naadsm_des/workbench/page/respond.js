@@ -77,7 +77,7 @@ function play(first) {
     fill(key, legend([...known.statuses.map(stateKey), ["Trace", LINK, "line"], ...zoneKeys(run, units)]));
     const daily = [...known.daily, ...Array(Math.max(0, 14 - known.day)).fill(0)], edges = [0, ...daily].map((_, day) => day + 0.5);
     fill(aside, el("h3", "Detections on each day"), bars(edges, daily, { label: "Detections on each day", colour: COLOURS.infection, width: 300, height: 120, whole: true }),
-      el("h3", "Latest detections"), log(known.news), el("h3", "Your decisions"), log(decisions, "None yet: the scenario's own plan holds."));
+      el("h3", "Latest detections"), log(known.news), el("h3", "Changes of policy"), log(decisions, "None yet: the scenario's own plan holds."));
   }
 
   levers.positions = first.positions;
