@@ -19,7 +19,7 @@ from naadsm_des.experiment.variants import (
     cell,
     changed,
     from_today,
-    process_tuned_by,
+    passes_over,
     short_names,
     switched_off,
 )
@@ -67,10 +67,10 @@ class Experiment:
             Slot(("strategies",)).fail("every strategy needs a name")
         named = {str(variant): changes for variant, changes in (strategies or {"": None}).items()}
         variants = gather((key, partial(self._variant, key, named[key])) for key in named)
-        in_use = {process for each in variants.values() for process in each.processes}
         for variant, each in variants.items():
-            removed = switched_off(changes) if isinstance(changes := named[variant], Mapping) else ()
-            self._add(variant, each, changes, axes, lacking=(in_use | set(removed)) - set(each.processes))
+            removed = list(switched_off(changes)) if isinstance(changes := named[variant], Mapping) else []
+            unused = {key for key in axes if passes_over(key, each, removed, variants.values())}
+            self._add(variant, each, changes, axes, unused)
         self.baseline, self.warnings = (
             self._baseline(baseline),
             [*self._warnings(), *self._overridden(variants), *self._doubts],
@@ -204,9 +204,8 @@ class Experiment:
         return changed(self.scenario, changes, slot)
 
     def _add(
-        self, variant: str, scenario: Scenario, changes: Any, axes: Mapping[str, list[Any]], lacking: set[str]
+        self, variant: str, scenario: Scenario, changes: Any, axes: Mapping[str, list[Any]], unused: set[str]
     ) -> None:
-        """Sweeping a process's parameter must not bring it into a strategy that is defined by going without."""
         labels = short_names(axes)
         for values in itertools.product(*axes.values()):
             point = dict(zip(axes, values, strict=True))
@@ -214,7 +213,7 @@ class Experiment:
             name = ", ".join(filter(None, [variant, *(f"{labels[key]}={shown}" for key, shown in cells.items())]))
             if name in self.scenarios:
                 Slot(("grid",)).fail(f"'{name}' comes up twice. List each value once")
-            point = {key: value for key, value in point.items() if process_tuned_by(key) not in lacking}
+            point = {key: value for key, value in point.items() if key not in unused}
             self.scenarios[name] = changed(scenario, point, Slot(("grid",))) if point else scenario
             if scenario.history:
                 base, own = (scenario, {}) if isinstance(changes, Scenario) else (self.scenario, changes or {})

@@ -12,7 +12,7 @@ from naadsm_des.errors import InputError, suggestion
 from naadsm_des.scenario.binding import SettingsError, Slot
 from naadsm_des.scenario.scalars import switch
 from naadsm_des.scenario.scenario import Scenario
-from naadsm_des.scenario.settings import split_key
+from naadsm_des.scenario.settings import lies_in_something_removed, split_key
 
 MOST_STRATEGIES = 2_000
 
@@ -56,9 +56,16 @@ def _path(key: str, slot: Slot) -> list[str]:
         (slot / key).fail(str(error))
 
 
-def process_tuned_by(key: str) -> str | None:
+def passes_over(key: str, scenario: Scenario, removed: Iterable[str], others: Iterable[Scenario]) -> bool:
+    """Sweeping a parameter must not bring a process, or a change of policy, into a strategy that goes without it."""
     path = split_key(key)
-    return path[1] if path[0] == "processes" and len(path) > 2 else None
+    process = path[path.index("processes") + 1] if "processes" in path[:-2] else None
+
+    def has_it(each: Scenario) -> bool:
+        in_use = each.processes if path[0] == "processes" else each._all_processes
+        return (process is None or process in in_use) and not lies_in_something_removed(each.settings, key)
+
+    return not has_it(scenario) and (process in removed or any(map(has_it, others)))
 
 
 def short_names(keys: Iterable[str]) -> dict[str, str]:

@@ -105,7 +105,13 @@ class Planner:
         names = dict.fromkeys(edit.process for edit in edits)
         plans = gather((name, partial(self._plans, name, [e for e in edits if e.process == name])) for name in names)
         self._check_disease(plans)
-        return Policy(self._changes, plans, found["stop_when"])
+        for place, trigger in triggers_of(policy := Policy(self._changes, plans, found["stop_when"])):
+            if trigger.name == "few_detections" and not (place == ("stop_when",) and settings.min_days):
+                self._warn(
+                    f"{dotted(place)}: few_detections holds on day 1, before the outbreak is found. "
+                    "Write {all: [{detections: 1}, {few_detections: ...}]}"
+                )
+        return policy
 
     # Reading
 

@@ -34,6 +34,28 @@ def test_a_strategy_without_wide_rings_culls_no_neighbour(settings, strategy):
     assert when(base.changed(strategy).simulate(), nd.Destruction) == []
 
 
+@pytest.mark.parametrize(
+    ("settings", "strategy", "key"),
+    [
+        (REGIONAL, NO_RINGS, f"in_region.N.{RADIUS}"),
+        (REGIONAL, {"in_region": False}, f"in_region.N.{RADIUS}"),
+        (LATER, NO_RINGS, f"policy_changes.0.set.{RADIUS}"),
+        (LATER, {"policy_changes": []}, "policy_changes.0.when.day"),
+    ],
+)
+def test_nor_does_a_grid_bring_them_back(settings, strategy, key):
+    base = scenario([unit(state="C"), unit(x=1)], CULLING, [4, "detect", 0], **settings)
+    points = nd.Experiment(base, {"with": {}, "without": strategy}, grid={key: [3]}).scenarios.values()
+    assert [when(each.simulate(), nd.Destruction) for each in points] == [[(5, 1)], []]
+
+
+def test_a_trigger_for_a_lull_warns_that_it_holds_before_the_outbreak_is_found():
+    lull = {"few_detections": {"count": 0, "days": 14}}
+    for trigger, warnings in [(lull, 1), ({"all": [{"detections": 1}, lull]}, 0)]:
+        made = scenario([unit(state="C")], policy_changes=[{"when": trigger, "set": {"processes.quarantine": True}}])
+        assert len(made.warnings) == warnings
+
+
 def test_a_strategy_can_remove_a_process_and_bring_it_in_by_a_change_of_its_own():
     base = scenario([unit(state="C"), unit(x=1)], CULLING, [4, "detect", 0], **LATER)
     assert when(base.changed(NO_RINGS | LATER).simulate(), nd.Destruction) == [(5, 1)]
