@@ -56,7 +56,7 @@ def _path(key: str, slot: Slot) -> list[str]:
         (slot / key).fail(str(error))
 
 
-def passes_over(key: str, scenario: Scenario, removed: Iterable[str], others: Iterable[Scenario]) -> bool:
+def passes_over(key: str, scenario: Scenario, removed: list[str], others: Iterable[Scenario]) -> bool:
     """Sweeping a parameter must not bring a process, or a change of policy, into a strategy that goes without it."""
     path = split_key(key)
     process = path[path.index("processes") + 1] if "processes" in path[:-2] else None

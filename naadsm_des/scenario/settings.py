@@ -180,15 +180,19 @@ def _lacking(processes: list[str], block: Any) -> Any:
 
 def lies_in_something_removed(settings: Mapping[str, Any], key: str) -> bool:
     """Whether a key is under a change of policy that is gone, or under a region or process that is set to false."""
-    block: Any = settings
-    for depth, part in enumerate(parts := split_key(key)[:-1]):
-        if isinstance(block, list) and depth == 1:
-            block = block[int(part)] if part.isdecimal() and int(part) < len(block) else False
-        elif isinstance(block, Mapping):
-            block = (with_changes({}, block) if depth > 1 else block).get(part)
-        if (block is not None and switch(block) is False) or (parts[0] == "policy_changes" and not depth and not block):
+    top, *path = split_key(key)
+    block = settings.get(top)
+    if top not in ("in_region", "policy_changes") or not path:
+        return False
+    if top == "policy_changes" and path[0].isdecimal():
+        changes = block if isinstance(block, list) else [block] if isinstance(block, Mapping) else []
+        if int(path[0]) >= len(changes):
             return True
-    return False
+        block, path = changes[int(path[0])], path[1:]
+    for part in path[: path.index("processes") + 2] if "processes" in path[:-2] else ():
+        if isinstance(block, Mapping):
+            block = block[part] if part in block else with_changes({}, block).get(part)
+    return block is not None and switch(block) is False
 
 
 def _leaves(block: Mapping[str, Any], path: Keys = ()) -> Iterator[tuple[Keys, Any]]:
