@@ -44,24 +44,39 @@ def first_points(
     return kept[:count], their_strengths[:count], points[:count]
 
 
-@compiled()
-def _lay_out(
-    hazards: np.ndarray,
-    weights: np.ndarray,
-    units: np.ndarray,
-    source: int,
-    limit: float,
-    length: float,
-    ends: np.ndarray,
-) -> bool:
-    """Add a near cell's units to a line. Returns whether any were left off, as their hazard would swamp the sum."""
-    left_off = False
+@compiled(in_any_order=True)
+def _near_length(falloffs: np.ndarray, weights: np.ndarray, units: np.ndarray, source: int, limit: float) -> tuple:
+    """A near cell's stretch of a line, and how many units are left off it, as their hazard would swamp the sum."""
+    length, left_off = 0.0, 0
     for slot in range(len(units)):
-        hazard = weights[slot] * hazards[slot] if weights[slot] != 0 and units[slot] != source else 0.0
-        left_off |= hazard > limit
-        length += hazard if hazard <= limit else 0.0
-        ends[slot] = length
-    return left_off
+        hazard, is_other = weights[slot] * falloffs[slot], units[slot] != source
+        length += hazard if is_other & (hazard <= limit) else 0.0
+        left_off += is_other & (hazard > limit)
+    return length, left_off
+
+
+@compiled(in_any_order=True)
+def _far_length(km: np.ndarray, bounds: np.ndarray, near_km: np.ndarray, weights: np.ndarray) -> float:
+    length = 0.0
+    for cell in range(len(weights)):
+        hazard = bounds[cell] * weights[cell]
+        length += hazard if km[cell] > near_km[cell] else 0.0
+    return length
+
+
+@compiled()
+def _unit_at(
+    falloffs: np.ndarray, weights: np.ndarray, units: np.ndarray, source: int, limit: float, end: float, point: float
+) -> tuple[int, float]:
+    """In a near cell whose stretch begins at `end`: the unit on which a point lies, and where its part ends."""
+    unit = source
+    for slot in range(len(units)):
+        hazard = weights[slot] * falloffs[slot]
+        if units[slot] != source and 0 < hazard <= limit:
+            unit, end = units[slot], end + hazard
+            if end > point:
+                break
+    return unit, end
 
 
 @compiled()
@@ -103,23 +118,23 @@ def walk(
     """
     cell_count, per_cell = members.shape
     near_from = len(sources) * cell_count
-    ends, near_cells = np.empty(len(km) - near_from + cell_count), np.empty(cell_count, np.int64)
-    marks, count = np.empty(10 * FIELDS), ZERO
+    ends, near_cells = np.empty(2 * cell_count), np.empty(cell_count, np.int64)
+    marks, count, near_km = np.empty(10 * FIELDS), ZERO, boxes[cells.NEAR_KM]
     for number in range(len(sources)):
         source, strength, point = sources[number], strengths[number], points[number]
-        row, first_cell = row_of_type[types[source]], number * cell_count
+        row, own_km, own_bounds = row_of_type[types[source]], km[number * cell_count :], bounds[number * cell_count :]
 
         # The line: the units of near cells, then the other cells.
-        near = 0
+        near, length, draw, limit, at_near = ZERO, 0.0, -1.0, overwhelming[row], falloffs[near_from:]
         for cell in range(cell_count):
-            if km[first_cell + cell] <= boxes[cells.NEAR_KM, cell]:
+            if own_km[cell] <= near_km[cell]:
                 near_cells[near] = cell
                 near += 1
-        length, draw = 0.0, -1.0
         for at in range(near):
-            cell, at_units = near_cells[at], falloffs[near_from : near_from + per_cell]
-            limit, line = overwhelming[row], ends[at * per_cell : (at + 1) * per_cell]
-            if _lay_out(at_units, weights[row, cell], members[cell], source, limit, length, line):
+            cell, at_units = near_cells[at], at_near[at * per_cell :]
+            stretch, left_off = _near_length(at_units, weights[row, cell], members[cell], source, limit)
+            ends[at] = length = length + stretch
+            if left_off:
                 draw = draws.uniform(asks, seed, day, source) if draw < 0 else draw
                 for slot in range(per_cell):
                     unit, hazard = members[cell, slot], weights[row, cell, slot] * at_units[slot]
@@ -129,25 +144,29 @@ def walk(
                         and draws.spun_off(draw, unit) < -math.expm1(-strength * hazard)
                     ):
                         marks, count = _marked(marks, count, source, unit, 1.0, -1.0, math.inf), count + 1
-            length, near_from = line[-1], near_from + per_cell
-        near_count = near * per_cell
-        for cell in range(cell_count):
-            if km[first_cell + cell] > boxes[cells.NEAR_KM, cell]:
-                length += bounds[first_cell + cell] * cell_weights[row, cell]
-            ends[near_count + cell] = length
+        near_from += near * per_cell
+        whole = length + _far_length(own_km, own_bounds, near_km, cell_weights[row])
         if draw < 0:
-            lengths[source] = length
+            lengths[source] = whole
+        if not point < whole:
+            continue
+        for cell in range(cell_count):
+            if own_km[cell] > near_km[cell]:
+                length += own_bounds[cell] * cell_weights[row, cell]
+            ends[near + cell] = length
 
         # The points on it. Near units are kept whatever their falloff.
         while point < length:
-            slot = index.first_above(ends, point, ZERO, near_count + cell_count)
-            if slot < near_count:
-                unit = members[near_cells[slot // per_cell], slot % per_cell]
+            slot = index.first_above(ends, point, ZERO, near + cell_count)
+            start, end = ends[slot - 1] if slot else 0.0, ends[slot]
+            if slot < near:
+                cell, at_units = near_cells[slot], at_near[slot * per_cell :]
+                unit, end = _unit_at(at_units, weights[row, cell], members[cell], source, limit, start, point)
                 marks, count = _marked(marks, count, source, unit, 1.0, -1.0, math.inf), count + 1
             else:
-                cell = slot - near_count
-                bound, in_cell = bounds[first_cell + cell], weight_ends[row, cell]
-                into_cell = (point - (ends[slot - 1] if slot else 0.0)) / bound
+                cell = slot - near
+                bound, in_cell = own_bounds[cell], weight_ends[row, cell]
+                into_cell = (point - start) / bound
                 while into_cell < in_cell[-1]:
                     member = index.first_above(in_cell, into_cell, ZERO, per_cell)
                     unit, exposure = members[cell, member], strength * weights[row, cell, member]
@@ -158,5 +177,5 @@ def walk(
                     marks, count = _marked(marks, count, source, unit, distance, least, bound), count + 1
                     onwards = -math.log(1 - draws.uniform(asks, seed, day, source)) / (strength * bound)
                     into_cell = in_cell[member] + onwards
-            point = ends[slot] - math.log(1 - draws.uniform(asks, seed, day, source)) / strength
+            point = end - math.log(1 - draws.uniform(asks, seed, day, source)) / strength
     return marks[: count * FIELDS]

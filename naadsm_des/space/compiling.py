@@ -18,7 +18,7 @@ WHOLES, NUMBERS, FLAGS = (f"Array({kind}, 1, 'A', readonly=True)" for kind in ("
 ROWS = "Array(f8, 2, 'C', readonly=True)"
 ZERO: Any = np.int64(0)  # numba compiles a function once more for each plain 0 that it is given
 F = TypeVar("F", bound=Callable[..., Any])
-_pending: list[tuple[Any, str | None]] = []
+_pending: list[tuple[Any, str | None, bool]] = []
 _NOWHERE_TO_KEEP = (
     "Compiling the searches and draws. No folder can be written to keep them in, so this happens at every start. "
     "Name one in the environment variable NUMBA_CACHE_DIR."
@@ -26,15 +26,18 @@ _NOWHERE_TO_KEEP = (
 _loading = threading.Lock()
 
 
-def compiled(signature: str | None = None) -> Callable[[F], F]:
-    """Without a signature, a function can be called only by other compiled ones."""
+def compiled(signature: str | None = None, in_any_order: bool = False) -> Callable[[F], F]:
+    """Without a signature, a function can be called only by other compiled ones.
+
+    A sum `in_any_order` is taken several terms at a time, so its last digit may depend on the processor.
+    """
 
     def register(function: F) -> F:
         def on_first_call(*arguments: Any) -> Any:
             load()
             return function.__globals__[function.__name__](*arguments)
 
-        _pending.append((function, signature))
+        _pending.append((function, signature, in_any_order))
         return on_first_call  # type: ignore[return-value]
 
     return register
@@ -61,7 +64,7 @@ def load() -> None:
 
         with event.install_listener("numba:compile", announcer := Announcer()):
             while _pending:
-                function, signature = _pending[0]
+                function, signature, in_any_order = _pending[0]
                 inner = signature is None
                 function.__qualname__ = f"{function.__name__}_{_sources_digest(function)}"
                 keep = not inner and _can_be_kept(numba, function)
@@ -70,6 +73,7 @@ def load() -> None:
                 options: Any = {
                     "cache": keep,
                     "error_model": "numpy",
+                    "fastmath": {"reassoc"} if in_any_order else False,
                     "no_cfunc_wrapper": True,
                     "no_cpython_wrapper": inner,
                 }

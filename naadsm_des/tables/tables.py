@@ -39,6 +39,7 @@ def tabulate(runs: Sequence[Record], names: Iterable[str]) -> dict[str, pa.Table
         tables[name] = pa.table({**columns, "run": numbers[columns["run"]]})
         if (as_of := runs[0].model.as_of) and name in _ONLY_AHEAD:
             tables[name] = tables[name].filter(columns["day"] > as_of)
+    vars(maker).clear()  # its parts refer back to it, which would leave the runs to the garbage collector
     return tables
 
 
