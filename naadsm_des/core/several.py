@@ -10,10 +10,9 @@ WHOLE = np.dtype(np.int64)
 
 def as_units(units: Any) -> np.ndarray:
     """As compiled functions take them."""
-    if units.__class__ is list:
-        units = np.array(units)
-    elif units.__class__ is not np.ndarray:
-        units = np.array(sorted(units) if isinstance(units, (set, frozenset)) else units)  # noqa: UP038
+    if units.__class__ is not np.ndarray:
+        is_set = units.__class__ is not list and isinstance(units, set | frozenset)
+        units = np.array(sorted(units) if is_set else units)
     if units.dtype is WHOLE:
         return units
     if units.dtype == bool:

@@ -168,12 +168,17 @@ class Team(BaseResource):
         for job in jobs:
             self._remove(job, why)
 
-    def work(self, capacity: int, drop: Test = None, only: Sequence[Job] | None = None, hold: Test = None) -> Shift:
+    def work(
+        self, capacity: int, drop: Test = None, only: Sequence[Job] | None = None, hold: Test = None
+    ) -> simpy.Event:
         """Serve the queue. `drop` may give a reason to cancel one of the owner's jobs at no cost in capacity.
 
         With `only`, the owner has chosen its jobs for today. They come first, and its others wait.
         `hold` is asked before `drop`, and may pass a job over: it keeps its place.
         """
+        if not self._waiting:
+            self._capacity += capacity
+            return simpy.Event(self._clock).succeed([])
         return Shift(self, capacity, drop, only, hold)
 
     def _do_get(self, shift: Shift) -> bool:

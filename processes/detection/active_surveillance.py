@@ -1,5 +1,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 from attrs import define, frozen
@@ -142,15 +143,15 @@ class Rounds:
 
     def visit(self, units: list[int]) -> None:
         sim, rules = self.sim, self.rules
-        sim.charge([rules.cost_per_visit[sim.units.type[unit]] for unit in units], unit=units)
+        types = sim.units.type[units]
+        sim.charge(rules.cost_per_visit.of(types), unit=units)
+        found = sim.units.is_in(units, State.CLINICAL, State.DEAD)
+        if showing := list(compress(units, found.tolist())):
+            found[found] = sim.random.chance(rules.notice_probability.of(types[found]), showing)
+            sim.detect(list(compress(units, found)))
+        sim.publish(list(map(SurveillanceVisit, units, found.tolist())))
+        sim.publish(list(map(LabSample, compress(units, (rules.takes_samples.of(types) & ~found).tolist()))))
         for unit in units:
-            type, shows_signs = sim.units.type[unit], sim.units.is_in(unit, State.CLINICAL, State.DEAD)
-            found = shows_signs and sim.random.chance(rules.notice_probability[type], unit)
-            sim.publish(SurveillanceVisit(unit, found))
-            if found:
-                sim.detect(unit)
-            elif rules.takes_samples[type]:
-                sim.publish(LabSample(unit))
             self.last_visit[unit] = sim.day
             self.remind(unit)
 

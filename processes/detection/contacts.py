@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Literal, TypeVar
 
-from naadsm_des import ByName, Exposure, Sim
+from naadsm_des import ByName, Exposure, Sim, Trace
 
 T = TypeVar("T")
 ContactKind = Literal["direct", "indirect"]
@@ -35,3 +35,9 @@ class ContactBook:
                 self._sent[exposure.source].append(exposure)
                 self._received[exposure.unit].append(exposure)
         return {"out": self._sent[unit], "in": self._received[unit]}
+
+
+def trace_of(contact: Exposure, direction: str, success: bool) -> Trace:
+    """The result of following a contact "out" from its source, or "in" from its recipient."""
+    origin, far_end = (contact.source, contact.unit) if direction == "out" else (contact.unit, contact.source)
+    return Trace(far_end, origin, str(contact.contact), direction, success, cause=f"{contact.contact}_{direction}")

@@ -73,24 +73,25 @@ class DiagnosticTests(Process):
         units = np.array([sample.unit for sample in samples])
         types, uninfected = sim.units.type[units], sim.units.is_in(units, *UNINFECTED)
         correct = sim.random.chance(np.where(uninfected, self.specificity.of(types), self.sensitivity.of(types)), units)
-        delays = sim.random("delay").days(self.delay_days.of(types), units)
-        outcomes = zip(samples, (correct != uninfected).tolist(), correct.tolist(), delays.tolist(), strict=True)
-        for sample, positive, is_correct, delay in outcomes:
-            result = LabResult(sample.unit, positive, is_correct, cause=sample.cause)
-            if self.capacity_per_day:
+        delays = sim.random("delay").days(self.delay_days.of(types), units).tolist()
+        outcomes = zip(samples, (correct != uninfected).tolist(), correct.tolist(), strict=True)
+        results = [LabResult(sample.unit, *outcome, cause=sample.cause) for sample, *outcome in outcomes]
+        if self.capacity_per_day:
+            for result, delay in zip(results, delays, strict=True):
                 sim.start(self.queue(sim, result, delay))
-            else:
-                self.report(sim, result, sim.day, delay)
+        else:
+            self.report(sim, results, sim.day, delays)
 
     def queue(self, sim: Sim, result: LabResult, delay: int) -> Steps:
         sampled = sim.day
         yield sim.team("laboratory").request(result.unit, result.cause)
-        self.report(sim, result, sampled, max(delay - 1, 0))
+        self.report(sim, [result], sampled, [max(delay - 1, 0)])
 
-    def report(self, sim: Sim, result: LabResult, sampled: int, delay: int) -> None:
-        sim.publish(result, delay)
-        if result.positive:
-            sim.start(self.confirm(sim, result.unit, sampled, delay))
+    def report(self, sim: Sim, results: list[LabResult], sampled: int, delays: list[int]) -> None:
+        sim.publish(results, delays)
+        for result, delay in zip(results, delays, strict=True):
+            if result.positive:
+                sim.start(self.confirm(sim, result.unit, sampled, delay))
 
     def confirm(self, sim: Sim, unit: int, sampled: int, delay: int) -> Steps:
         if delay:

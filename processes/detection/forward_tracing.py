@@ -1,9 +1,11 @@
+from itertools import repeat
+
 from attrs import frozen
 
 from naadsm_des import ByType, Detection, Exposure, Process, Scenario, Sim, Steps, Trace, param
 
 from ..checks import idle_without
-from .contacts import ByContact, ContactBook
+from .contacts import ByContact, ContactBook, trace_of
 
 
 @frozen
@@ -26,12 +28,13 @@ class ForwardTracing(Process):
     def run(self, sim: Sim) -> Steps:
         detections, book = sim.watch(Detection), ContactBook(sim)
         while True:
-            for detection in (yield detections.all()):
-                contacts = [contact for contact in book.of(detection.unit)["out"] if self.is_of_interest(sim, contact)]
+            sent = [contact for detection in (yield detections.all()) for contact in book.of(detection.unit)["out"]]
+            if contacts := [contact for contact in sent if self.is_of_interest(sim, contact)]:
                 chances = [self.success_probability[sim.units.type[each.unit]][each.contact] for each in contacts]
-                successes = sim.random.chance(chances, [detection.unit] * len(contacts))
-                for contact, success in zip(contacts, successes.tolist(), strict=True):
-                    self.follow_up(sim, contact, success)
+                successes = sim.random.chance(chances, [contact.source for contact in contacts])
+                traces = list(map(trace_of, contacts, repeat("out"), successes.tolist()))
+                sim.publish(traces)
+                self.follow_up(sim, traces)
 
     def is_of_interest(self, sim: Sim, contact: Exposure) -> bool:
         type, kind = sim.units.type[contact.unit], contact.contact
@@ -39,11 +42,10 @@ class ForwardTracing(Process):
             self.success_probability[type][kind] is not None and sim.day - contact.day <= self.period_days[type][kind]
         )
 
-    def follow_up(self, sim: Sim, contact: Exposure, success: bool) -> None:
-        unit, kind, type, cause = contact.unit, contact.contact, sim.units.type[contact.unit], f"{contact.contact}_out"
-        sim.publish(Trace(unit, contact.source, str(kind), "out", success, cause=cause))
-        if success and not sim.units.destroyed[unit]:
-            if self.destroy[type][kind]:
-                sim.request_destruction(unit, cause, contact.source)
-            else:
-                sim.quarantine(unit, "traced")
+    def follow_up(self, sim: Sim, traces: list[Trace]) -> None:
+        found = [trace for trace in traces if trace.success and not sim.units.destroyed[trace.unit]]
+        condemned = [trace for trace in found if self.destroy[sim.units.type[trace.unit]][trace.contact]]
+        reasons, sources = [trace.cause for trace in condemned], [trace.source for trace in condemned]
+        sim.request_destruction([trace.unit for trace in condemned], reasons, sources)
+        spared = [trace for trace in found if not self.destroy[sim.units.type[trace.unit]][trace.contact]]
+        sim.quarantine([trace.unit for trace in spared], "traced")

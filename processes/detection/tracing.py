@@ -1,13 +1,10 @@
 from itertools import compress
 
-import numpy as np
 from attrs import frozen
 
-from naadsm_des import ByPair, ByType, Detection, Distribution, Exposure, Process, Sim, Steps, Trace, param
+from naadsm_des import ByPair, ByType, Detection, Distribution, Exposure, Process, Sim, Steps, param
 
-from .contacts import ALL_TRACES, ByContact, ContactBook, ContactKind, TraceKind
-
-Lead = tuple[int, str]  # the detected unit, and the direction from it
+from .contacts import ALL_TRACES, ByContact, ContactBook, ContactKind, TraceKind, trace_of
 
 
 @frozen
@@ -29,7 +26,7 @@ class Tracing(Process):
         detections, book = sim.watch(Detection), ContactBook(sim)
         found: set[Exposure] = sim.memory("found", set)  # a contact is found only once, from whichever end
         while True:
-            leads: dict[Exposure, Lead] = {}
+            leads: dict[Exposure, str] = {}  # with the direction in which each is followed
             for detection in (yield detections.all()):
                 for direction, contacts in book.of(detection.unit).items():
                     for contact in contacts:
@@ -37,7 +34,7 @@ class Tracing(Process):
                             found.update(self.trace(sim, leads))
                             leads = {}
                         if contact not in found and self.is_of_interest(sim, detection.unit, contact, direction):
-                            leads[contact] = detection.unit, direction
+                            leads[contact] = direction
             if leads:
                 found.update(self.trace(sim, leads))
 
@@ -49,17 +46,11 @@ class Tracing(Process):
             and kind in self.recorded[sim.units.type[contact.source], sim.units.type[contact.unit]]
         )
 
-    def trace(self, sim: Sim, leads: dict[Exposure, Lead]) -> list[Exposure]:
+    def trace(self, sim: Sim, leads: dict[Exposure, str]) -> list[Exposure]:
         """Returns the contacts that were found."""
-        origins = np.array([origin for origin, _ in leads.values()])
-        kinds = sim.units.type[origins], [ByContact.names.index(contact.contact) for contact in leads]
-        successes = sim.random.chance(self.success_probability.of(*kinds), origins)
-        delays = sim.random("delay").days(np.where(successes, self.delay_days.of(*kinds), None), origins)
-        sim.publish(list(map(_result, leads, leads.values(), successes.tolist())), delays)
+        origins = [contact.source if direction == "out" else contact.unit for contact, direction in leads.items()]
+        kinds = [(sim.units.type[origin], contact.contact) for origin, contact in zip(origins, leads, strict=True)]
+        successes = sim.random.chance([self.success_probability[type][kind] for type, kind in kinds], origins).tolist()
+        delays = [self.delay_days[type][kind] if successes[at] else None for at, (type, kind) in enumerate(kinds)]
+        sim.publish(list(map(trace_of, leads, leads.values(), successes)), sim.random("delay").days(delays, origins))
         return list(compress(leads, successes))
-
-
-def _result(contact: Exposure, lead: Lead, success: bool) -> Trace:
-    (origin, direction), kind = lead, str(contact.contact)
-    far_end = contact.unit if direction == "out" else contact.source
-    return Trace(far_end, origin, kind, direction, success, cause=f"{kind}_{direction}")
