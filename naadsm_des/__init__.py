@@ -48,6 +48,8 @@ if TYPE_CHECKING:
     from naadsm_des.experiment.running import run
     from naadsm_des.experiment.sensitivity import sensitivity
     from naadsm_des.files.table import Table
+    from naadsm_des.forecasting.fitting import fit
+    from naadsm_des.forecasting.forecasting import forecast
     from naadsm_des.loading import load
     from naadsm_des.parameters.calendar import Day, Series
     from naadsm_des.parameters.charts import Chart
@@ -68,6 +70,8 @@ if TYPE_CHECKING:
     from naadsm_des.population.loading import load_population
     from naadsm_des.population.states import Course, Start, State
     from naadsm_des.results.comparison import ExperimentResults
+    from naadsm_des.results.fit import FitResults
+    from naadsm_des.results.forecast import ForecastResults
     from naadsm_des.results.indices import SensitivityResults
     from naadsm_des.results.opening import open_results
     from naadsm_des.results.results import Results
@@ -88,6 +92,10 @@ _NAMES = {
     "experiment.running": "run",
     "experiment.sensitivity": "sensitivity",
     "results.comparison": "ExperimentResults",
+    "forecasting.fitting": "fit",
+    "forecasting.forecasting": "forecast",
+    "results.fit": "FitResults",
+    "results.forecast": "ForecastResults",
     "results.indices": "SensitivityResults",
     "results.opening": "open_results",
     "results.results": "Results",

@@ -8,7 +8,14 @@ import os
 import sys
 from collections.abc import Sequence
 
-from naadsm_des.cli import legacy_commands, report_commands, run_commands, scenario_commands, workbench_commands
+from naadsm_des.cli import (
+    forecast_commands,
+    legacy_commands,
+    report_commands,
+    run_commands,
+    scenario_commands,
+    workbench_commands,
+)
 from naadsm_des.cli.shared import Parser
 from naadsm_des.errors import InputError, ProcessError
 from naadsm_des.version import VERSION
@@ -34,7 +41,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (run_commands, scenario_commands, report_commands, workbench_commands, legacy_commands):
+    for module in (
+        run_commands,
+        forecast_commands,
+        scenario_commands,
+        report_commands,
+        workbench_commands,
+        legacy_commands,
+    ):
         module.add_commands(commands)
     try:
         options = parser.parse_args(argv)

@@ -33,16 +33,21 @@ def add_commands(commands: Commands) -> None:
     _add_job_options(parser)
 
 
-def _add_job_options(parser: argparse.ArgumentParser) -> None:
+def add_worker_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--runs", type=int, metavar="N", help="how many runs to make (default: the file's)")
     add("--seed", type=int, metavar="S", help="default: that of the results being resumed, or one chosen at random")
     add("--jobs", type=int, metavar="J", help="worker processes (default: the usable cores)")
     add("--out", metavar="DIR", help="the results folder, resumed if it exists (default: a new NAME-results)")
     add("--overwrite", action="store_true", help="replace the results that the folder holds")
     add("--no-report", action="store_true", help="do not write report.html")
-    add("--events", action="store_true", help="store the table of every event too")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
+
+
+def _add_job_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--runs", type=int, metavar="N", help="how many runs to make (default: the file's)")
+    add_worker_options(parser)
+    add("--events", action="store_true", help="store the table of every event too")
     add(
         "--precision",
         action="append",
@@ -63,7 +68,7 @@ def run(options: argparse.Namespace) -> None:
 
     scenario = scenario_from(options)
     with _notices():
-        results = run(scenario, **_job_options(options, options.scenario), **_run_options(options))
+        results = run(scenario, options.runs, **_job_options(options, options.scenario), **_run_options(options))
     _conclude(options, results, summary_text(results), "runs.csv")
 
 
@@ -77,7 +82,7 @@ def experiment(options: argparse.Namespace) -> None:
     from naadsm_des.results.text import comparison_text, sensitivity_text
 
     file = ExperimentFile(options.file, options.population, changes_from(options), options.plugin, options.rules)
-    job = _job_options(options, options.file)
+    job = {"runs": options.runs, **_job_options(options, options.file)}
     if file.settings.sensitivity:
         if any(_run_options(options).values()):
             raise InputError("--precision, --max-runs and --events do not apply to a sensitivity analysis.")
@@ -92,15 +97,15 @@ def experiment(options: argparse.Namespace) -> None:
     _conclude(options, results, comparison_text(results), "comparison.csv")
 
 
-def _job_options(options: argparse.Namespace, source: str) -> dict[str, Any]:
+def _job_options(options: argparse.Namespace, source: str, suffix: str = "results") -> dict[str, Any]:
     from naadsm_des.experiment.job import Numbered
 
     if options.out == "":
         raise InputError("--out is empty. Name a folder, or leave it out.")
     if options.scheduler and options.jobs is not None:
         raise InputError("--jobs and --scheduler do not go together: a cluster has its own number of workers.")
-    out = options.out or Numbered(f"{Path(source).resolve().stem}-results")
-    given = {name: getattr(options, name) for name in ("runs", "seed", "jobs", "overwrite")}
+    out = options.out or Numbered(f"{Path(source).resolve().stem}-{suffix}")
+    given = {name: getattr(options, name) for name in ("seed", "jobs", "overwrite")}
     return {**given, "out": out, "executor": options.scheduler}
 
 

@@ -120,9 +120,11 @@ class Job:
         return store
 
     @contextmanager
-    def running(self, work: Work, stores: Sequence[Store], most: int, results: Callable[[], Any]) -> Iterator[Any]:
+    def running(
+        self, work: Work, stores: Sequence[Store], most: int, results: Callable[[], Any] | None
+    ) -> Iterator[Any]:
         """Gives a function that brings every store up to a number of runs. After a failure, it tidies what it can."""
-        if before := sum(store.saved for store in stores):
+        if (before := sum(store.saved for store in stores)) and results:
             surplus = " That is more than was asked for, and all are reported." * (min(map(len, stores)) > most)
             log.info("Keeping the %s runs that are already there.%s", f"{before:,}", surplus)
         left = sum(len(gap) for store in stores for gap in store.missing(most))
@@ -139,7 +141,7 @@ class Job:
                 with suppress(OSError, InputError):
                     for store in stores:
                         store.merge()
-                    if all(map(len, stores)):
+                    if results and all(map(len, stores)):
                         self.summarised(results())
             raise
         finally:

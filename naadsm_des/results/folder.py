@@ -13,12 +13,14 @@ from naadsm_des.results.files import PARTIAL
 from naadsm_des.results.manifest import MANIFEST, Manifest, read_manifest
 
 _LOCK = ".lock"
-_CLUTTER = (_LOCK, f".{MANIFEST}{PARTIAL}", ".DS_Store", "Thumbs.db", "desktop.ini")
+_CLUTTER = (_LOCK, f".{MANIFEST}{PARTIAL}", ".DS_Store", "Thumbs.db", "desktop.ini", "fit")  # a forecast fits first
 # Runs come first and the manifest is kept, so that a folder which is half cleared is still known as ours.
 _OURS = (
     *("tables/contents.json", "unmerged", "tables", "strategies"),
     *("scenario.yaml", "population.parquet", "table-[0-9]*.csv", "report.html", "runs.csv", "runs.parquet"),
     *("summary.csv", "comparison.csv", "parameters.csv", "sensitivity.csv", "points.csv", "sensitivity.png"),
+    *("posterior.csv", "prior.csv", "transmission.csv", "fitted.csv"),
+    *("forecast.csv", "risk.csv", "demand.csv", "back-test.csv", "back-tests"),
     *("geojson/units.geojson", "geojson/zones.geojson", "geojson/risk.geojson"),
 )
 

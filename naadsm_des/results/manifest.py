@@ -20,7 +20,7 @@ MANIFEST = "results.json"
 @frozen(kw_only=True)
 class Manifest:
     format_version: int = FORMAT_VERSION
-    kind: Literal["runs", "strategy", "experiment", "sensitivity"]
+    kind: Literal["runs", "strategy", "experiment", "sensitivity", "fit", "forecast"]
     package_version: str
     name: str
     seed: int
@@ -30,7 +30,7 @@ class Manifest:
     warnings: tuple[str, ...] = ()
     plugins: tuple[str, ...] = ()
     settings: dict[str, Any] = attrs.Factory(dict)
-    design: dict[str, Any] = attrs.Factory(dict)  # of an experiment or a sensitivity analysis
+    design: dict[str, Any] = attrs.Factory(dict)  # of any job but plain runs
 
     def write(self, folder: Path) -> None:
         write_json(folder / MANIFEST, attrs.asdict(self, recurse=False))

@@ -10,6 +10,8 @@ from naadsm_des.errors import InputError
 from naadsm_des.population.population import Population
 from naadsm_des.results.comparison import ExperimentResults, strategy_folders
 from naadsm_des.results.files import reading
+from naadsm_des.results.fit import FitResults
+from naadsm_des.results.forecast import ForecastResults
 from naadsm_des.results.indices import SensitivityResults
 from naadsm_des.results.inputs import POPULATION, SHARED_POPULATION, stored_population
 from naadsm_des.results.manifest import MANIFEST, read_manifest
@@ -20,7 +22,7 @@ _UNFINISHED = "The job did not finish, so these are only its first runs. The sam
 
 
 def open_results(folder: str | os.PathLike[str], plugins: Iterable[Any] = ()) -> Any:
-    """The `Results`, `ExperimentResults` or `SensitivityResults` in a folder. This never runs code from it.
+    """The results in a folder, of whichever kind of job. This never runs code from it.
 
     `plugins`, as for `load`, are needed only to replay runs that used them.
     """
@@ -32,6 +34,12 @@ def open_results(folder: str | os.PathLike[str], plugins: Iterable[Any] = ()) ->
     with reading(folder / MANIFEST):
         if manifest.kind == "sensitivity":
             results = SensitivityResults(_open_runs(folder, population, plugins))
+        elif manifest.kind == "fit":
+            if not manifest.finished:
+                raise InputError(
+                    f"{folder}: this fit did not finish. Give the command that started it again, to resume."
+                )
+            results = FitResults(_open_runs(folder, population, plugins))
         elif manifest.kind == "experiment":
             folders = strategy_folders(folder, [row["strategy"] for row in manifest.design["parameters"]])
             strategies = {name: _open_runs(path, population, plugins) for name, path in folders.items()}
@@ -47,4 +55,5 @@ def _open_runs(folder: Path, population: Callable[[], Population], plugins: list
     manifest = read_manifest(folder)
     if not len(store := manifest.store(folder)):
         raise InputError(f"{folder}: no run has finished yet. Give the command that started it again, to resume.")
-    return Results(manifest, store, folder, population, plugins=plugins)
+    kind = ForecastResults if manifest.kind == "forecast" else Results
+    return kind(manifest, store, folder, population, plugins=plugins)
