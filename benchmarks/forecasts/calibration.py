@@ -17,9 +17,9 @@ import pandas as pd
 import naadsm_des
 from naadsm_des import Outbreak, Scenario, State
 
-AHEAD, RUNS = 14, 100
-LEAST_CASES, MOST_CASES = 15, 120
-DAYS_OF_RECORD = {"kernel": 35, "exact": 35, "contacts": 24}  # after the first detection, or until MOST_CASES
+AHEAD, RUNS = 14, 59  # a 60th draw falls between the 3rd and the 57th of these 9 times in 10
+LEAST_CASES, MOST_CASES = 15, 80
+DAYS_OF_RECORD = {"kernel": 28, "exact": 28, "contacts": 21}  # after the first detection, or until MOST_CASES
 LATENT, SHEDDING_UNSEEN = 4, 4  # the fixed durations, in days
 
 
@@ -28,7 +28,9 @@ def farms(units: int = 1500, side_km: float = 50) -> pd.DataFrame:
     random = np.random.default_rng(0)
     places, centres = random.uniform(0, side_km, (units, 2)), random.uniform(0, side_km, (25, 2))
     places[::2] = centres[random.integers(25, size=len(places[::2]))] + random.normal(0, 3, places[::2].shape)
-    return pd.DataFrame({"x": places[:, 0], "y": places[:, 1], "type": random.choice(["Cattle", "Sheep"], units)})
+    return pd.DataFrame(
+        {"id": range(units), "x": places[:, 0], "y": places[:, 1], "type": random.choice(["Cattle", "Sheep"], units)}
+    )
 
 
 def scenario_for(name: str) -> Scenario:

@@ -1,6 +1,6 @@
 # A kernel scenario for calibration.py, which makes its population. The parameters are illustrative.
 name: Kernel calibration
-days: 90
+days: 60
 processes:
   initial_cases: {latent: 6}
   disease:
@@ -14,6 +14,6 @@ processes:
   destroy_detected:
   destruction_programme: {capacity_per_day: 20}
 uncertain:
-  processes.kernel_spread.rate_per_day: {distribution: log_uniform, min: 0.008, max: 0.05}
-  processes.kernel_spread.scale_km: {distribution: log_uniform, min: 0.8, max: 2.2}
+  processes.kernel_spread.rate_per_day: {distribution: log_uniform, min: 0.008, max: 0.03}
+  processes.kernel_spread.scale_km: {distribution: log_uniform, min: 0.8, max: 1.8}
   processes.kernel_spread.susceptibility.Sheep: {distribution: log_uniform, min: 0.2, max: 1.5}

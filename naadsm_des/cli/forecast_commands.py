@@ -13,7 +13,7 @@ def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "fit", fit)
     add_scenario_options(parser)
     parser.add_argument(
-        "--replays", type=int, metavar="N", help="replays of the history in each wave (default: 60 or more)"
+        "--replays", type=int, metavar="N", help="replays of the history in each wave (default: 40 or more)"
     )
     add_worker_options(parser)
 

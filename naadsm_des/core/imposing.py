@@ -84,9 +84,9 @@ class Imposing:
             self._infect(sorted(waiting.difference(detected[sim.day])))
             if sim.day:
                 self._stand_down_teams()
-                sim.detect(detected[sim.day])
-                sim.destroy(destroyed[sim.day])
-                sim.vaccinate(vaccinated[sim.day])
+                for act, units in ((sim.detect, detected), (sim.destroy, destroyed), (sim.vaccinate, vaccinated)):
+                    if units[sim.day]:
+                        act(units[sim.day])
                 self.unconfirmed.difference_update(detected[sim.day], destroyed[sim.day])
             self.each_day()
             if sim.day == self.as_of:

@@ -16,10 +16,11 @@ from naadsm_des.core.imposing import Imposing, Timing
 from naadsm_des.core.model import Model
 from naadsm_des.core.run import Run
 from naadsm_des.core.sim import Sim
+from naadsm_des.core.simulation import simulate
 from naadsm_des.parameters.declaring import Trigger
 from naadsm_des.population.states import INFECTED, Course, State
 
-STAND_INS, MOST_A_DAY = 24, 40
+STAND_INS, MOST_A_DAY, ENOUGH = 24, 40, 600
 LONGEST_WAIT = 1000  # days after `as_of`, for the last precedents to be detected
 _STAND_IN = "stand-in"  # infected beside a case, so that there are precedents however little it spreads
 _USUAL_DELAY = 7  # where a course does not say when signs begin
@@ -79,7 +80,22 @@ class Precedents:
         return [self._all[min(position, len(self) - 1)] for position in positions.tolist()]
 
 
-def for_rehearsal(model: Model) -> Model:
+def rehearse(history: History, model: Model, seed: int, numbers: range, fixed_value: float | None) -> Precedents:
+    """From the rehearsals with these numbers, or from as many as give enough."""
+    model, rehearsals = _for_rehearsal(model), list[Rehearsal]()
+
+    def begin(run: Run) -> Rehearsal:
+        rehearsals.append(Rehearsal(run, history))
+        return rehearsals[-1]
+
+    for number in numbers:
+        simulate(model, ~seed, number, fixed_value, begin)
+        if len(found := [precedent for each in rehearsals for precedent in each.watched.values()]) >= ENOUGH:
+            break
+    return Precedents([*found, *rehearsals[0].guesses])
+
+
+def _for_rehearsal(model: Model) -> Model:
     """Changes of policy that are dated after the history must not alter it, or strategies would start apart."""
     changes = [evolve(each, day=10**9) if (each.day or 0) > model.as_of else each for each in model.policy.changes]
     policy = evolve(model.policy, changes=changes, stop_when=[Trigger(_all_are_settled)])
@@ -96,14 +112,11 @@ class Rehearsal(Imposing):
     def __init__(self, run: Run, history: History) -> None:
         super().__init__(run, history)
         self.last_day = run.model.days
-        self._watched: dict[int, Precedent] = {}
-        self._guesses: list[Precedent] = []
+        self.watched: dict[int, Precedent] = {}
+        self.guesses: list[Precedent] = []
         self._stand_ins: dict[int, list[int]] = {}  # by day, the cases beside which one is infected
         self._spoken_for = np.zeros(len(run.units), bool)
         self._spoken_for[[*self.known.cases, *(unit for unit, _ in self.known.done.get(DESTROYED, ()))]] = True
-
-    def precedents(self) -> Precedents:
-        return Precedents([*self._watched.values(), *self._guesses])
 
     def time_cases(self) -> dict[int, Timing]:
         """By a guess: that each was found soon after its signs began."""
@@ -115,7 +128,7 @@ class Rehearsal(Imposing):
                 course,
             )
             if course:
-                self._guesses.append(Precedent(self.sim.units.type[unit], 0, "", day, course, delay, _AS_GUESS))
+                self.guesses.append(Precedent(self.sim.units.type[unit], 0, "", day, course, delay, _AS_GUESS))
         in_order = sorted(cases, key=lambda unit: timings[unit][0])
         for number in range(STAND_INS):
             unit = in_order[number * len(cases) // STAND_INS]
@@ -125,8 +138,8 @@ class Rehearsal(Imposing):
     def each_day(self) -> None:
         sim, units = self.sim, self.sim.units
         for unit in sim.today(Vacated, "unit"):  # its animals left before anyone could tell
-            if unit in self._watched and self._watched[unit].delay == math.inf:
-                del self._watched[unit]
+            if unit in self.watched and self.watched[unit].delay == math.inf:
+                del self.watched[unit]
         taken = self._spoken_for | (units.state != 0) if sim.day in self._stand_ins else self._spoken_for
         for case in self._stand_ins.get(sim.day, ()):
             beside = units.closest_to_distance(0.0, case, int(units.type[case]), [taken])[:1]
@@ -139,24 +152,24 @@ class Rehearsal(Imposing):
         sim, units = self.sim, self.sim.units
         if sim.day > self.as_of:
             return {}
-        free = [unit for unit in proposed if not (self._spoken_for[unit] or routes[unit][1] in self._watched)]
+        free = [unit for unit in proposed if not (self._spoken_for[unit] or routes[unit][1] in self.watched)]
         chosen = sim.random.pick(free, MOST_A_DAY) if len(free) > MOST_A_DAY else free
         for unit in chosen:
             route, self._spoken_for[unit] = routes[unit][0], True
             penalty = _AS_STAND_IN * (route == _STAND_IN)
-            self._watched[unit] = Precedent(
+            self.watched[unit] = Precedent(
                 units.type[unit], units.zone[unit], route, sim.day, proposed[unit], penalty=penalty
             )
         return {unit: proposed[unit] for unit in chosen}
 
     def overrule_detection(self, unit: int, means: str) -> None:
-        precedent = self._watched.get(unit)
+        precedent = self.watched.get(unit)
         if precedent and precedent.delay == math.inf and self.sim.day > precedent.day:
             precedent.delay = self.sim.day - precedent.day
             self.sim.destroy(unit)
 
     def may_destroy(self, unit: int) -> bool:
-        return unit not in self._watched and super().may_destroy(unit)
+        return unit not in self.watched and super().may_destroy(unit)
 
 
 def _guessed_delay(course: Course | None) -> int:

@@ -12,26 +12,18 @@ from naadsm_des.core.history import DESTROYED, HISTORY, History, Unrecorded
 from naadsm_des.core.imposing import Imposing, Timing, borrowed
 from naadsm_des.core.model import Model
 from naadsm_des.core.record import Record
-from naadsm_des.core.rehearsal import Precedents, Rehearsal, for_rehearsal
+from naadsm_des.core.rehearsal import Precedents
 from naadsm_des.core.run import Run
 from naadsm_des.core.simulation import simulate
 from naadsm_des.core.transmission import Transmission
 from naadsm_des.population.states import Course, Start
 
 
-def simulate_from(history: History, model: Model, seed: int, number: int, fixed_value: float | None) -> Record:
-    rehearsals: list[Rehearsal] = []
-
-    def rehearse(run: Run) -> Rehearsal:
-        rehearsals.append(Rehearsal(run, history))
-        return rehearsals[0]
-
-    def retrace(run: Run) -> Retracing:
-        return Retracing(run, history, rehearsals.pop().precedents())
-
+def simulate_from(
+    history: History, precedents: Precedents, model: Model, seed: int, number: int, fixed_value: float | None
+) -> Record:
     model = attrs.evolve(model, min_days=max(model.min_days, history.as_of + 1))
-    simulate(for_rehearsal(model), ~seed, number, fixed_value, rehearse)
-    return simulate(model, seed, number, fixed_value, retrace)
+    return simulate(model, seed, number, fixed_value, lambda run: Retracing(run, history, precedents))
 
 
 class Retracing(Imposing):

@@ -52,7 +52,7 @@ def _parameters(priors: Priors, prior: pd.DataFrame, posterior: pd.DataFrame, sc
 def _fitted(
     scenario: Scenario, likelihood: Likelihood, scores: np.ndarray, random: np.random.Generator
 ) -> pd.DataFrame:
-    """The counts by each way of dividing them, against records drawn from the model, without its allowance for misfit."""
+    """The counts by each way of dividing them, against records drawn from the model with no allowance for misfit."""
     cells, extra = likelihood.cells, max(likelihood.emulator.dispersion - 1, 1e-6)
     expected, edges = likelihood.expected(scores).reshape(-1, *cells.shape), [0, *cells.edges_km, np.inf]
     last_days = [*(cells.first_days[1:] - 1), cells.as_of]
@@ -92,8 +92,9 @@ def warnings(parameters: pd.DataFrame, verdict: Mapping[str, Any]) -> Iterator[s
             f"{verdict['shift']:.2f} standard deviations. Give more --replays, narrower priors or fewer parameters."
         )
     if verdict["poor"]:
+        ways = " or ".join(_WAYS[way] for way in verdict["poor"])
         yield (
-            f"the fit is poor: the model does not give the cases on record {' or '.join(map(_WAYS.__getitem__, verdict['poor']))}. "
+            f"the fit is poor: the model does not match the cases on record {ways}. "
             "A route may be missing, or a parameter that matters may be fixed. Do not trust its intervals."
         )
     own = parameters[~parameters.parameter.str.startswith("history.")]

@@ -1,6 +1,7 @@
 """Fitting a scenario to its history, in waves of replays that close in on the posterior."""
 
 from collections.abc import Mapping, Sequence
+from statistics import median_low
 from typing import Any
 
 import attrs
@@ -45,7 +46,7 @@ def fit(
 ) -> FitResults:
     """Estimate the `uncertain` parameters of a scenario, and how transmission has changed, from its `history`.
 
-    The history is replayed in 3 to 8 waves of `replays` each, by default at least 60. The other arguments are those
+    The history is replayed in 3 to 8 waves of `replays` each, by default at least 40. The other arguments are those
     of `naadsm_des.run`.
     """
     loaded = as_scenario(scenario)
@@ -54,7 +55,7 @@ def fit(
         raise InputError("history: a fit goes by the days on which cases were detected, so give a column `detected`.")
     priors, cells = Priors(loaded), Cells(loaded, history)
     terms = (len(priors.keys) + 1) * (len(priors.keys) + 2) // 2
-    per_wave = whole("replays", max(60, 4 * terms) if replays is None else replays, 10, 100_000)
+    per_wave = whole("replays", max(40, 4 * terms) if replays is None else replays, 10, 100_000)
     identity = {**scenario_digests(loaded), "number of replays": digest(per_wave)}
     job = Job(seed, jobs, out, overwrite, executor)
     with job.open(manifest_for("fit", loaded, [_TABLE], identity=identity, design=record_of(loaded)), loaded):
@@ -151,10 +152,8 @@ class _Replays(Work):
     cells: Cells = field(kw_only=True)
 
     def simulate(self, strategy: int, run: int) -> Outbreak:
-        scenario = self.scenarios[0]._drawn(self.draws[run])
-        outbreak = scenario._simulate_until(self.cells.as_of, self.seed, run)
-        scenario.kept.clear()  # no other run has these values
-        return outbreak
+        typical = {key: median_low(draw[key] for draw in self.draws.values()) for key in self.draws[run]}
+        return self.scenarios[0]._simulate_with(self.draws[run], typical, self.cells.as_of, self.seed, run, None)
 
     def tabulate(self, runs: range, outbreaks: Sequence[Outbreak]) -> Mapping[str, pa.Table]:
         rows = list(map(self.cells.unrecorded, outbreaks))

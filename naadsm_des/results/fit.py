@@ -60,7 +60,7 @@ class FitResults:
         return self.scenario.changed({"uncertain": self.posterior})
 
     def changed(self, changes: Mapping[str, Any]) -> "FitResults":
-        """The same posterior for a variant of the scenario, such as one with a longer history. It is not fitted again."""
+        """The same posterior for a variant of the scenario, such as one with a longer history."""
         variant = copy.copy(self)
         vars(variant).update(
             scenario=self.scenario.changed(changes), fitted_scenario=self.fitted_scenario.changed(changes)

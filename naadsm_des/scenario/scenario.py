@@ -16,6 +16,7 @@ from naadsm_des.core.history import History
 from naadsm_des.core.model import Model
 from naadsm_des.core.process import Process
 from naadsm_des.core.record import Record
+from naadsm_des.core.rehearsal import Precedents, rehearse
 from naadsm_des.core.retracing import simulate_from
 from naadsm_des.core.simulation import simulate
 from naadsm_des.errors import InputError, suggestion
@@ -44,6 +45,7 @@ from naadsm_des.scenario.settings import (
     with_changes,
 )
 from naadsm_des.scenario.tables import table_for
+from naadsm_des.scenario.uncertain import Values
 from naadsm_des.scenario.unexplained import unexplained
 from naadsm_des.scenario.writing import save
 from naadsm_des.space.space import TOLERANCE_KM, Space
@@ -52,6 +54,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_ZONES = 100
+REHEARSALS = 6  # of a history, where all runs can share them
 
 
 class Scenario:
@@ -62,6 +65,7 @@ class Scenario:
     """
 
     history: History | None = None
+    _rehearsed: tuple[Any, Precedents] | None = None
     _bound: dict[Any, Process]  # every setting that a process can have, by its key
 
     def __init__(
@@ -112,9 +116,22 @@ class Scenario:
 
     def _simulate_until(self, last_day: int, seed: int, run: int, fixed_value: float | None = None) -> "Outbreak":
         drawn = self.uncertain.draw(seed, run, fixed_value) if self.uncertain.keys else {}
+        return self._simulate_with(drawn, None, last_day, seed, run, fixed_value)
+
+    def _simulate_with(
+        self, drawn: Values, typical: Values | None, last_day: int, seed: int, run: int, fixed_value: float | None
+    ) -> "Outbreak":
+        """A history is rehearsed with `typical` values, by default middling ones, if the drawn ones only spread it."""
         scenario = self._drawn(drawn) if drawn else self
-        make = partial(simulate_from, scenario.history) if scenario.history else simulate
-        record = make(scenario._model(last_day, drawn), seed, run, fixed_value)
+        model = scenario._model(last_day, drawn)
+        if not scenario.history:
+            record = simulate(model, seed, run, fixed_value)
+        else:
+            if all(map(self._only_spreads, drawn)):
+                precedents = self._shared_precedents(typical or self.uncertain.draw(0, 0, 0.5), seed, fixed_value)
+            else:
+                precedents = rehearse(scenario.history, model, seed, range(run, run + 1), fixed_value)
+            record = simulate_from(scenario.history, precedents, model, seed, run, fixed_value)
         if drawn:
             scenario.kept.clear()  # no other run has these values
         return Outbreak(**attrs.asdict(record, recurse=False), scenario=scenario)
@@ -131,8 +148,24 @@ class Scenario:
         return f"<Scenario {self.name!r}: {len(self.population):,} units; {', '.join(self.processes)}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        state = {**vars(self), "kept": {}}
+        state = {**vars(self), "kept": {}, "_rehearsed": None}
         return extensions.WithCode(state) if extensions.has_files(self._catalogue) else state
+
+    def _only_spreads(self, key: str) -> bool:
+        """Whether a parameter leaves alone how an infection goes, and how it is found."""
+        top, name, *_ = split_key(key)
+        process = self._all_processes.get(name) if top == "processes" else None
+        if process is None:
+            return top == "history"
+        return process.mentions("expose") and not process.mentions("detect", "define_disease", "change_course")
+
+    def _shared_precedents(self, values: Values, seed: int, fixed_value: float | None) -> Precedents:
+        if self._rehearsed is None or self._rehearsed[0] != (values, seed, fixed_value):
+            typical = self._drawn(values) if values else self
+            assert typical.history
+            found = rehearse(typical.history, typical._model(1, values), seed, range(1, REHEARSALS + 1), fixed_value)
+            self._rehearsed = (values, seed, fixed_value), found
+        return self._rehearsed[1]
 
     def _model(self, last_day: int, drawn: Mapping[str, float]) -> Model:
         return Model(
@@ -252,6 +285,7 @@ class Scenario:
 
     def _bind_history(self, own: Settings, binder: Rebinder, original: "Scenario | None") -> bool:
         """Returns whether its tables had to be read."""
+        self._rehearsed = None
         if own.history is None or _is_off(own.history):
             self.history = None
             return False
