@@ -71,7 +71,7 @@ def _edges(km: np.ndarray) -> np.ndarray:
     """Doublings that span nearly all of the cases' distances."""
     km = km[np.isfinite(km) & (km > 0)]
     low, high = np.log2(np.quantile(km, [0.05, 0.95])) if len(km) else (0, 3)
-    powers = np.arange(round(low), max(round(high), round(low) + 2) + 2)
+    powers = np.arange(round(low), max(round(high), round(low) + 3) + 1)
     return 2.0 ** powers[:: math.ceil(len(powers) / (MOST_BANDS - 1))]
 
 

@@ -1,5 +1,6 @@
 """Fitting a scenario to its history, in waves of replays that close in on the posterior."""
 
+import math
 from collections.abc import Mapping, Sequence
 from statistics import median_low
 from typing import Any
@@ -17,6 +18,7 @@ from naadsm_des.experiment.running import as_scenario
 from naadsm_des.experiment.work import Work
 from naadsm_des.forecasting import diagnosis
 from naadsm_des.forecasting.cells import Cells
+from naadsm_des.forecasting.emulator import ALIKE, whitening
 from naadsm_des.forecasting.likelihood import Likelihood
 from naadsm_des.forecasting.priors import TRANSMISSION, Priors
 from naadsm_des.forecasting.sampler import Sampler
@@ -28,7 +30,8 @@ from naadsm_des.scenario.loading import Source
 from naadsm_des.scenario.scenario import Outbreak, Scenario
 
 DRAWS = 1000
-LEAST_WAVES, MOST_WAVES, WAVES_USED = 3, 8, 3
+LEAST_WAVES, MOST_WAVES = 3, 8
+WIDEST = 6  # the variance of a wave that is still used, against that of the last
 DESIGN_POWER = 0.4  # of the likelihood, so that a wave's replays spread wider than the posterior
 SETTLED_SHIFT = 0.35  # of a median from one wave to the next, in posterior standard deviations
 _TABLE = "counts"
@@ -56,6 +59,7 @@ def fit(
     priors, cells = Priors(loaded), Cells(loaded, history)
     terms = (len(priors.keys) + 1) * (len(priors.keys) + 2) // 2
     per_wave = whole("replays", max(40, 4 * terms) if replays is None else replays, 10, 100_000)
+    per_wave += -per_wave % ALIKE
     identity = {**scenario_digests(loaded), "number of replays": digest(per_wave)}
     job = Job(seed, jobs, out, overwrite, executor)
     with job.open(manifest_for("fit", loaded, [_TABLE], identity=identity, design=record_of(loaded)), loaded):
@@ -112,10 +116,10 @@ class _Waves:
         draws = draws.astype(dict.fromkeys(priors.whole.intersection(priors.keys), int))
         self._replay([{**row, **self._factors} for row in draws.to_dict("index").values()], number * count)
 
-        # The first wave ranges too widely for a quadratic, and is dropped as soon as there is another.
-        used = min(max(number - 1, 1), WAVES_USED)
-        counts = self._counts(range((number - used) * count + 1, number * count + 1))
-        self.likelihood = Likelihood(cells, priors, np.concatenate(self.inputs[-used:]), counts)
+        # A wave that ranged much wider than the last is no use for a quadratic.
+        whitened = whitening(self.inputs[-1])
+        used = np.repeat([(whitened(each) ** 2).mean(axis=0).max(initial=0) < WIDEST for each in self.inputs], count)
+        self.likelihood = Likelihood(cells, priors, np.concatenate(self.inputs)[used], self._counts(len(used))[used])
         sampler = Sampler(self.likelihood, DRAWS, self.likelihood.dimensions, self._random)
         self._design, scores = sampler.advance_to(DESIGN_POWER), sampler.advance_to(1.0)
         factors = np.median(self.likelihood.transmission(scores), axis=0).round(3).tolist()
@@ -136,11 +140,11 @@ class _Waves:
             with self._job.running(work, [self._store], last, None) as fill:
                 fill(last)
 
-    def _counts(self, runs: range) -> np.ndarray:
+    def _counts(self, replays: int) -> np.ndarray:
         rows = pa.concat_tables(self._store.read(_TABLE)).to_pandas()
-        rows = rows[rows.run.between(runs[0], runs[-1])]
-        counts = np.zeros((len(runs), len(self._cells.starts), self._cells.observed.size))
-        counts[rows.run - runs[0], rows.period, rows.cell] = rows.cases
+        rows = rows[rows.run <= replays]
+        counts = np.zeros((replays, len(self._cells.starts), self._cells.observed.size))
+        counts[rows.run - 1, rows.period, rows.cell] = rows.cases
         return counts
 
 
@@ -152,8 +156,9 @@ class _Replays(Work):
     cells: Cells = field(kw_only=True)
 
     def simulate(self, strategy: int, run: int) -> Outbreak:
+        luck = math.ceil(run / ALIKE)
         typical = {key: median_low(draw[key] for draw in self.draws.values()) for key in self.draws[run]}
-        return self.scenarios[0]._simulate_with(self.draws[run], typical, self.cells.as_of, self.seed, run, None)
+        return self.scenarios[0]._simulate_with(self.draws[run], typical, self.cells.as_of, self.seed, luck, None)
 
     def tabulate(self, runs: range, outbreaks: Sequence[Outbreak]) -> Mapping[str, pa.Table]:
         rows = list(map(self.cells.unrecorded, outbreaks))
