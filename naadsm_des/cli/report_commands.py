@@ -58,9 +58,11 @@ def geojson(options: argparse.Namespace) -> None:
 
 def _opened(options: argparse.Namespace, one_strategy: bool = True) -> Any:
     """Where one strategy of an experiment is needed and none is named, it is the baseline."""
-    from naadsm_des.results.opening import ExperimentResults, Results, open_results
+    from naadsm_des.results.opening import ExperimentResults, FitResults, Results, open_results
 
     results = open_results(options.folder, options.plugin)
+    if one_strategy and isinstance(results, FitResults):
+        raise InputError(f"{options.folder}: a fit keeps no runs. Give the folder of a forecast that was made from it.")
     if isinstance(results, ExperimentResults):
         if options.strategy is None and one_strategy:
             warn([f"showing the baseline, '{results.baseline}'. Choose another with --strategy."])

@@ -73,9 +73,11 @@ def forecast(
             log.info("Back-test from day %d", day)
             folder = job.folder and job.folder / BACK_TESTS / f"day-{day}"
             then = base.changed({"history.as_of": day, "history.planned_work": False})
-            options |= {"seed": job.manifest.seed, "out": folder}
-            start = fit(then, **options | {"out": folder and folder / FIT}) if fitted else then
-            scores.append(scored(forecast(start, min(ahead, as_of - day), runs, **options), results().cases))
+            options["seed"] = job.manifest.seed
+            start = fit(then, out=folder and folder / FIT, **options) if fitted else then
+            scores.append(
+                scored(forecast(start, min(ahead, as_of - day), runs, out=folder, **options), results().cases)
+            )
         finished = results()
         finished.back_test = pd.concat(scores, ignore_index=True) if scores else None
         return job.summarised(finished)

@@ -26,6 +26,8 @@ class Priors:
             raise InputError(f"{TRANSMISSION}: a fit estimates this, so leave it out.")
         stated = {f"history.drift.{key}": value for key, value in (given.get("drift") or {}).items()}
         drift = {key: usual if stated.get(key) is None else Point(float(stated[key])) for key, usual in _USUAL.items()}
+        if drift[DRIFT_SD] == Point(0.0):
+            drift[PERSISTENCE] = Point(0.0)
         self.keys = [key for key in uncertain.keys if key not in drift]
         self.all_keys = [*self.keys, *drift]
         distributions: Mapping[str, Distribution] = {**drift, **uncertain.distributions}

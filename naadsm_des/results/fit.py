@@ -40,7 +40,7 @@ class FitResults:
         self.cases = pd.DataFrame(design["cases"])
         self.diagnostics: dict[str, Any] = design["diagnostics"]
         # As they are stored, so that a forecast is the same from a folder as from memory.
-        vars(self).update({name: _as_stored(tables[name]) if tables else self._read(name) for name in FIT_TABLES})
+        vars(self).update({name: _as_stored(tables[name] if tables else self._read(name)) for name in FIT_TABLES})
 
     def __repr__(self) -> str:
         return f"<FitResults {self.name!r}: {len(self.cases):,} cases by day {self.as_of}, seed {self.seed}>"
@@ -69,7 +69,7 @@ class FitResults:
 
     def _read(self, name: str) -> pd.DataFrame:
         with reading(path := Path(self.folder or "", f"{name}.csv")):
-            return pd.read_csv(path, float_precision="round_trip", keep_default_na=False, na_values=[""])
+            return pd.read_csv(path, keep_default_na=False, na_values=[""])
 
     def _write_summaries(self, folder: Path) -> None:
         for name in FIT_TABLES:

@@ -148,7 +148,7 @@ class Scenario:
         return f"<Scenario {self.name!r}: {len(self.population):,} units; {', '.join(self.processes)}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        state = {**vars(self), "kept": {}, "_rehearsed": None}
+        state: dict[str, Any] = {**vars(self), "kept": {}, "_rehearsed": None}
         return extensions.WithCode(state) if extensions.has_files(self._catalogue) else state
 
     def _only_spreads(self, key: str) -> bool:
