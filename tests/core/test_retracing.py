@@ -55,14 +55,14 @@ def test_infections_take_effect_only_if_they_would_still_be_hidden():
 
 def test_a_hidden_infection_is_found_as_its_daily_chance_says():
     """Whatever its age, one that shows signs and is still hidden is found the next day three times in ten."""
-    units = [Unit(x=x) for x in range(41)]
+    units = [Unit(x=x) for x in range(225)]
     scenario = under_way(
-        {0: {"detected": 6}}, 12, units, plugins=[Script(on=(7,) * 40)], clinical_detection={"notice_signs": 0.3}
+        {0: {"detected": 6}}, 12, units, plugins=[Script(on=(7,) * 200)], clinical_detection={"notice_signs": 0.3}
     )
-    runs = [scenario.simulate(1, run) for run in range(1, 41)]
+    runs = [scenario.simulate(seed) for seed in range(8)]  # runs of one seed share their precedents
     hidden = sum(len(run.of(Infection)) - 1 for run in runs)
     found = np.array([event.day for run in runs for event in run.of(Detection) if event.unit])
-    assert hidden / (40 * 40) == pytest.approx(0.7**3, abs=0.06)  # clinical on days 10 to 12
+    assert hidden / (8 * 200) == pytest.approx(0.7**3, abs=0.06)  # clinical on days 10 to 12
     assert (found.min(), len(found)) == (13, pytest.approx(hidden, abs=2))
     assert np.mean(found == 13) == pytest.approx(0.3, abs=0.07)
 
