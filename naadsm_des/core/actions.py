@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from naadsm_des.core.clock import Phase
+from naadsm_des.core.draws import spun_off_each
 from naadsm_des.core.events import (
     NO_UNIT,
     AnimalDeaths,
@@ -200,8 +201,15 @@ class Actions:
         for (share_going, random), journey in product(self._barriers, pairwise(stops)):
             shares = np.broadcast_to(share_going(*journey), len(units))
             if len(doubtful := np.flatnonzero(shares < 1)):
-                keys = sources[doubtful] * self._count + units[doubtful]
-                goes[doubtful] &= random(route).chance(shares[doubtful], keys)
+                start, end = (ends[doubtful] for ends in journey)
+                if via is None:
+                    goes[doubtful] &= random(route).chance(shares[doubtful], start * self._count + end)
+                else:  # many contacts share a journey, which is made or not once a day
+                    if (key := (random, self.name, self.env.day)) not in self._run.memories:
+                        self._run.memories[key] = random(self.name).uniform("journeys")
+                    lot = self._run.memories[key]
+                    lots = lot if random.is_fixed else spun_off_each(lot, start * self._count + end)
+                    goes[doubtful] &= (lots < shares[doubtful]) | (start == end)
         return [
             np.asarray(values)[goes] if isinstance(values, SEVERAL) else values for values in (units, sources, *beside)
         ]

@@ -32,7 +32,7 @@ def open_sales(
     """
 
     def buyers(market: int) -> np.ndarray:
-        visit(sim, market, found := buyers_at(market))
+        visit(sim, market, market, found := buyers_at(market))
         return found
 
     by_day = sim.memory("sales")
@@ -43,19 +43,14 @@ def open_sales(
     return sales
 
 
-def visit(sim: Sim, source: Any, recipient: Any) -> None:
+def visit(sim: Sim, market: int, source: Any, recipient: Any) -> None:
     """Sellers and buyers have direct contact with the market, so that tracing finds that too."""
-    sim.expose(recipient, source, adequate=False, route="market_visit", contact="direct")
-
-
-def mix(sim: Sim, market: int, lots: Lots, buyers: np.ndarray, infection_probability: ByPair[float]) -> None:
-    visit(sim, market, buyers)
-    sell(sim, market, lots, buyers, infection_probability)
+    sim.expose(recipient, source, adequate=False, route="market_visit", contact="direct", via=market)
 
 
 def sell(sim: Sim, market: int, lots: Lots, buyers: np.ndarray, infection_probability: ByPair[float]) -> None:
     """Every seller has direct contact with every buyer."""
-    visit(sim, lots.seller, [market] * len(lots.seller))
+    visit(sim, market, lots.seller, [market] * len(lots.seller))
     for seller, infected in zip(lots.seller.tolist(), lots.infected.tolist(), strict=True):
         others = buyers[buyers != seller]
         chance = infected * infection_probability.array[sim.units.type[seller], sim.units.type[others]]

@@ -1,4 +1,5 @@
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 
 import numpy as np
 from attrs import frozen
@@ -20,7 +21,7 @@ from naadsm_des import (
 )
 
 from .checks import check_movements
-from .market_day import INFECTED, Lots, is_open, mix
+from .market_day import INFECTED, Lots, open_sales, sell
 from .movement_table import Movements, read_movements
 from .shipments import chance_of_infected_animal, may_move
 
@@ -68,24 +69,33 @@ class RecordedMovements(Process, TableOptions):
             rows = movements.on(sim.day)
             sources = movements.source[rows]
             of_interest = sim.units.alive(sources) if self.traces_uninfected else sim.units.is_in(sources, *INFECTED)
+            sales = {}
             if self.market_types:
-                of_interest &= ~self.is_market(sim, sources)
+                of_interest &= ~self.is_market(sim, sources) & sim.covers(sources)
+                ends = np.unique(movements.recipient[rows])
+                sales = open_sales(sim, ends[self.is_market(sim, ends)], partial(self.buyers, sim, movements))
+                yield sim.days(0)
             if len(rows := rows[of_interest]):
-                self.move(sim, movements, rows)
+                self.move(sim, movements, rows, sales)
             yield sim.days(1)
 
-    def move(self, sim: Sim, movements: Movements, rows: np.ndarray) -> None:
+    def move(
+        self, sim: Sim, movements: Movements, rows: np.ndarray, sales: Mapping[int, Callable[[], np.ndarray]]
+    ) -> None:
         source, recipient, adequate = self.made(sim, movements, rows)
         if not self.market_types:
             sim.expose(recipient, source, adequate=adequate, contact="direct")
             return
         to_market = self.is_market(sim, recipient)
         sim.expose(recipient[~to_market], source[~to_market], adequate=adequate[~to_market], contact="direct")
-        markets, today = np.unique(recipient[to_market]), movements.on(sim.day)
-        for market in markets[is_open(sim, markets)].tolist():
-            _, buyers, _ = self.made(sim, movements, today[movements.source[today] == market])
+        for market in sorted(sales.keys() & recipient[to_market].tolist()):
             lots = Lots(source[recipient == market], adequate[recipient == market])
-            mix(sim, market, lots, np.unique(buyers[~self.is_market(sim, buyers)]), self.market_infection_probability)
+            sell(sim, market, lots, sales[market](), self.market_infection_probability)
+
+    def buyers(self, sim: Sim, movements: Movements, market: int) -> np.ndarray:
+        today = movements.on(sim.day)
+        _, buyers, _ = self.made(sim, movements, today[movements.source[today] == market])
+        return np.unique(buyers[~self.is_market(sim, buyers)])
 
     def made(self, sim: Sim, movements: Movements, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Both ends of the movements that go ahead, and whether each carries infection."""

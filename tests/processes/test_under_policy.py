@@ -189,3 +189,31 @@ def test_restocking_warns_if_zones_are_never_lifted(settings, is_warned):
     processes = {"zone_foci": {}, "restocking": {"after_days": 2}}
     made = tiny_scenario(SOURCES, processes, zones={"Ring": {"radius_km": 3}}, **settings)
     assert any("never restocked" in warning for warning in made.warnings) == is_warned
+
+
+def test_recorded_sellers_of_all_regions_meet_the_same_buyers():
+    rows = [(1, 0, 2), (1, 1, 2), *((1, 2, buyer) for buyer in range(3, 43))]
+    given = {"file": pd.DataFrame(rows, columns=["day", "source", "recipient"]), "market_types": ["Market"]}
+    given |= {"infection_probability": 1, "movement_control": {"default": 1, "Market -> any": 0.5}}
+    policy = north("recorded_movements.market_infection_probability", 0)
+    contacts = exposed(sample(FAIR, only_infects("Source"), {"recorded_movements": given}, days=1, **policy), "markets")
+    met = [[buyer for _, source, buyer in contacts if source == seller] for seller in (0, 1)]
+    assert met[0] == met[1] and 0 < len(met[0]) < 40
+
+
+def test_vaccination_and_surveillance_are_booked_to_their_regions():
+    units = [unit("North", size=10), unit("North", size=20), unit("South", size=5)]
+    prices = {"vaccination_per_unit": 100, "vaccination_per_animal": 2, "surveillance_per_animal_day": 1}
+    cues, zones = script((1, "vaccinate", [0, 1, 2]), (1, "add_focus", 0)), {"Ring": {"radius_km": 3}}
+    costs = sample(units, {"costs": prices}, cues, zones=zones, regions="county", days=3, min_days=3).table("costs")
+    assert costs.groupby("region").amount.sum().to_dict() == {"North": 200 + 60 + 2 * 30, "South": 100 + 10 + 2 * 5}
+
+
+def test_a_border_stops_a_sellers_journey_for_all_its_buyers_or_for_none():
+    units = [SOURCES[0], unit("South", "Market"), *[unit("South")] * 10]
+    processes = {"markets": HALF_BUY | {"buying_probability": 1}, "border_closure": {"remaining_share": 0.5}}
+    outbreak = sample(units, only_infects("Source"), processes, script((1, "detect", 2)), regions="county", days=201)
+    met = Counter(day for day, _, _ in exposed(outbreak, "markets"))
+    assert set(met.values()) == {10}
+    assert set(met) == {day for day, source, _ in exposed(outbreak, "market_visit") if source == 0}
+    assert_frequencies([len(met) - 1], 200, [0.5])
