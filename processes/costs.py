@@ -124,30 +124,18 @@ class Costs(Process):
         sim.charge(self.of_destroying(sim, units), unit=units)
 
     def charge_vaccinations(self, sim: Sim, vaccinated: list[int], doses: Counter[int]) -> None:
+        """A type's units share the extra cost of the day's doses beyond its baseline."""
         for type, units in sim.units.by_type(vaccinated).items():
-            animals = sum(sim.units.size[units].tolist())
+            sizes = sim.units.size[units]
+            animals = sum(sizes.tolist())
             doses[type] += animals
             beyond = min(animals, max(0, doses[type] - self.vaccination_baseline_animals[type]))
-            vaccine = animals * self.vaccination_per_animal[type] + beyond * self.vaccination_extra_per_animal[type]
-            amounts = {"vaccination_setup": len(units) * self.vaccination_per_unit[type], "vaccine": vaccine}
-            if len(sim.units.regions) == 1:
-                sim.charge(amounts, type=type)
-            else:  # to each unit, and so to its region
-                sim.charge(self.vaccination_per_unit[type], "vaccination_setup", unit=units)
-                sim.charge(vaccine * sim.units.size[units] / animals, "vaccine", unit=units)
+            extra = beyond and self.vaccination_extra_per_animal[type] * beyond / animals
+            price = self.vaccination_per_animal[type] + extra
+            sim.charge({"vaccination_setup": self.vaccination_per_unit[type], "vaccine": price * sizes}, unit=units)
 
     def charge_surveillance(self, sim: Sim) -> None:
-        if len(sim.units.regions) > 1 and self.surveillance_per_animal_day.array.any():
-            self.charge_surveillance_by_region(sim)
-            return
-        by_type = np.vecdot(self.surveillance_per_animal_day.array, sim.units.animals_by_zone_and_type.T)
-        sim.charge(by_type, "surveillance", type=list(range(len(by_type))))
-
-    def charge_surveillance_by_region(self, sim: Sim) -> None:
-        """One unit of each type in each region is charged for all of them."""
-        units = sim.units
-        amounts = self.surveillance_per_animal_day.array[units.type, units.zone] * units.size * ~units.destroyed
-        watched = np.flatnonzero(amounts * sim.covers(np.arange(len(units))))
-        groups = units.region[watched] * len(units.types) + units.type[watched]
-        _, firsts, group = np.unique(groups, return_index=True, return_inverse=True)
-        sim.charge(np.bincount(group, amounts[watched]), "surveillance", unit=watched[firsts])
+        amounts = np.vecdot(self.surveillance_per_animal_day.array, sim.units.animals_by_region.mT)  # over the zones
+        regions, types = amounts.nonzero()
+        if len(types):
+            sim.charge(amounts[regions, types], "surveillance", type=types, region=regions)

@@ -5,14 +5,14 @@ Each takes one unit, or an array or list of them. Its other numbers are then one
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import groupby, pairwise, product, repeat
+from itertools import groupby, repeat
 from operator import attrgetter, index
 from typing import Any
 
 import numpy as np
 
+from naadsm_des.core.barrier import Barrier
 from naadsm_des.core.clock import Phase
-from naadsm_des.core.draws import spun_off_each
 from naadsm_des.core.events import (
     NO_UNIT,
     AnimalDeaths,
@@ -186,7 +186,8 @@ class Actions:
 
         `share_going(sources, recipients)` gives that chance for two arrays of units.
         """
-        self._barriers.append((self._run.mistakes.blamed_on(self.name, share_going), self._run.random(self.name)))
+        share_going = self._run.mistakes.blamed_on(self.name, share_going)
+        self._barriers.append(Barrier(share_going, self._run.random(self.name), self.env, self._count))
 
     def _scale(self, days: int, factor: float, routes: Any, sources: Any) -> None:
         is_dawn = self.env.phase is Phase.OVERNIGHT and self.env.day > 0  # then it is in force today already
@@ -196,20 +197,9 @@ class Actions:
 
     def _past_barriers(self, route: str, via: int | None, unit: Any, source: Any, *beside: Any) -> list[Any]:
         units = np.array(self._units(unit), np.int64)
-        sources, goes = np.array(self._sources(source, len(units)), np.int64), np.ones(len(units), bool)
-        stops = [sources, units] if via is None else [sources, np.full(len(units), self._unit(via)), units]
-        for (share_going, random), journey in product(self._barriers, pairwise(stops)):
-            shares = np.broadcast_to(share_going(*journey), len(units))
-            if len(doubtful := np.flatnonzero(shares < 1)):
-                start, end = (ends[doubtful] for ends in journey)
-                if via is None:
-                    goes[doubtful] &= random(route).chance(shares[doubtful], start * self._count + end)
-                else:  # many contacts share a journey, which is made or not once a day
-                    if (key := (random, self.name, self.env.day)) not in self._run.memories:
-                        self._run.memories[key] = random(self.name).uniform("journeys")
-                    lot = self._run.memories[key]
-                    lots = lot if random.is_fixed else spun_off_each(lot, start * self._count + end)
-                    goes[doubtful] &= (lots < shares[doubtful]) | (start == end)
+        sources = np.array(self._sources(source, len(units)), np.int64)
+        market = None if via is None else self._unit(via)
+        goes = np.all([barrier.lets_pass(route, sources, units, market) for barrier in self._barriers], axis=0)
         return [
             np.asarray(values)[goes] if isinstance(values, SEVERAL) else values for values in (units, sources, *beside)
         ]

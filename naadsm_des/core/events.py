@@ -218,10 +218,11 @@ class TeamDay(Event):
 
 @define(eq=False)
 class Cost(Event):
-    """`cause` is the kind of cost. `type` is a production type's number."""
+    """`cause` is the kind of cost. `type` and `region` are positions."""
 
     amount: float
     type: int | None = None
+    region: int | None = None  # unless the unit tells it
 
     in_tables = False
 

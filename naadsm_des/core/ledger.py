@@ -27,13 +27,28 @@ class Ledger:
         self.courses: dict[int, tuple[int, Course]] = {}  # with their first days
         self.members: list[set[int]] = [set() for _ in _STATES]  # susceptible units are not listed
         self.animals = population.size.astype(np.int64)  # none once destroyed
-        self.animals_by_zone_and_type = np.zeros((len(model.zones), len(population.types)), np.int64)
-        self.animals_by_zone_and_type[-1] = population.animals_by_type
-        self.zones = ZoneMap(model.space, model.zone_radii_km, self.animals, self.animals_by_zone_and_type)
+        self._tally_animals(model)
         self.contact_scalings: list[Scaling] = []
         self.state_of = self.state.data  # quicker for single values, and gives plain numbers
         self._first_size = population.size
-        self._clock, self._log, self._type = clock, log, model.space.groups
+        self._clock, self._log = clock, log
+
+    def _tally_animals(self, model: Model) -> None:
+        """A group is a production type in a region."""
+        population, regions, types = model.population, model.regions, len(model.population.types)
+        self._group, by_group = model.space.groups, population.animals_by_type
+        if regions:
+            self._group = regions.of_unit.astype(np.int64) * types + self._group
+            by_group = np.bincount(self._group, population.size, len(regions.names) * types)
+        self._totals = np.zeros((len(model.zones), len(by_group)), np.int64)
+        self._totals[-1] = by_group
+        self.zones = ZoneMap(model.space, model.zone_radii_km, self.animals, self._group, self._totals)
+        self.animals_by_region = self._totals.reshape(len(model.zones), -1, types).transpose(1, 0, 2)
+        self.animals_by_zone_and_type = self.animals_by_region.sum(axis=0) if regions else self._totals
+
+    def sum_over_regions(self) -> None:
+        if self.animals_by_zone_and_type is not self._totals:
+            self.animals_by_region.sum(axis=0, out=self.animals_by_zone_and_type)
 
     def set_state(self, unit: int, state: State) -> None:
         previous = self.state_of[unit]
@@ -47,14 +62,14 @@ class Ledger:
             self._log[StateChange].cells += (day, "", unit, state, _STATES[previous])
 
     def remove_animals(self, unit: int) -> None:
-        self.animals_by_zone_and_type[self.zones.level.item(unit), self._type.item(unit)] -= self.animals[unit]
+        self._totals[self.zones.level.item(unit), self._group.item(unit)] -= self.animals[unit]
         self.animals[unit] = 0
 
     def stock(self, unit: int, size: int) -> None:
         if size != self.size[unit]:
             self.size, self.resized = self.size.copy() if self.size is self._first_size else self.size, True
             self.size[unit] = size
-        self.animals_by_zone_and_type[self.zones.level.item(unit), self._type.item(unit)] += size - self.animals[unit]
+        self._totals[self.zones.level.item(unit), self._group.item(unit)] += size - self.animals[unit]
         self.animals[unit] = size
 
     def forget(self, unit: int) -> None:

@@ -72,10 +72,13 @@ class RegionalUnits(Units):
         return list(filter(self._area.holds, units))
 
     @property
+    def animals_by_region(self) -> np.ndarray:  # type: ignore[override]
+        is_own = [region in self._area.regions for region in range(len(self.regions))]
+        return self._ledger.animals_by_region * np.array(is_own)[:, np.newaxis, np.newaxis]
+
+    @property
     def animals_by_zone_and_type(self) -> np.ndarray:  # type: ignore[override]
-        shape = len(self.zones), len(self.types)
-        cells, animals = self.zone * np.int64(shape[1]) + self.type, self._ledger.animals * self._area.has[:-1]
-        return np.bincount(cells, animals, shape[0] * shape[1]).astype(np.int64).reshape(shape)
+        return self.animals_by_region.sum(axis=0)
 
 
 class _Sieve(deque[Any]):

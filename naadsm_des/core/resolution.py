@@ -151,6 +151,7 @@ class Resolution:
             if unit not in self.ordered[Destruction]:
                 self._courses.begin(unit, course, day)
         self._courses.advance(day)
+        ledger.sum_over_regions()
         self.immunisations, self.infections = {}, {}
         if self.contact_scalings:
             self.contact_scalings = [scaling for scaling in self.contact_scalings if scaling[0] >= day]

@@ -5,6 +5,7 @@ from typing import Any
 
 import simpy
 
+from naadsm_des.core.barrier import Barrier
 from naadsm_des.core.clock import Clock, Steps
 from naadsm_des.core.log import Log
 from naadsm_des.core.mistakes import Mistakes, survives_copying
@@ -32,7 +33,7 @@ class Run:
         self.mistakes = Mistakes(model, number, self.clock)
         self.teams: dict[str, Team] = {}
         self.regional_teams: dict[str, Any] = {}  # what stands for all the regions' teams of one name
-        self.barriers: list[tuple[Callable[[Any, Any], Any], Random]] = []  # from `stop_contacts`, with their draws
+        self.barriers: list[Barrier] = []
         self.memories: dict[Any, Any] = {}
         self.kept = model.kept
         self.past: Any = None  # what holds it to a history

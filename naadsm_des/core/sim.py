@@ -233,24 +233,27 @@ class Sim(Actions):
             raise ValueError(f"cannot record {value}")
         self._log[Measure].cells += (self.env.day, self._cause(measure), NO_UNIT, float(value))
 
-    def charge(self, amount: Any, kind: str = "", *, unit: Any = None, type: Any = None) -> None:
-        """Add a cost, optionally for units or production types. `amount` may be a dict of amounts by kind."""
+    def charge(self, amount: Any, kind: str = "", *, unit: Any = None, type: Any = None, region: Any = None) -> None:
+        """Add a cost, optionally for units, or for production types and regions. It may be a dict of them by kind."""
+        types: list[Any]
         if unit is not None:
             units = self._units(unit)
-            types: list[Any] = list(map(self.units._type_of.__getitem__, units))
+            types, regions = list(map(self.units._type_of.__getitem__, units)), [None] * len(units)
         else:
-            types = list(map(self._type, each(type, len(type)) if isinstance(type, SEVERAL) else [type]))
-            units = [NO_UNIT] * len(types)
+            count = len(type) if isinstance(type, SEVERAL) else len(region) if isinstance(region, SEVERAL) else 1
+            units, types, regions = [NO_UNIT] * count, list(map(self._type, each(type, count))), each(region, count)
+            if region is not None and not set(regions).issubset(range(len(self.units.regions))):
+                raise IndexError(f"a region is a position in sim.units.regions, not {region!r:.60}")
         for its_kind, amounts in amount.items() if isinstance(amount, dict) else [(kind, amount)]:
-            self._charge(self._cause(its_kind), units, each(amounts, len(units)), types)
+            self._charge(self._cause(its_kind), units, each(amounts, len(units)), types, regions)
 
-    def _charge(self, kind: str, units: list[int], amounts: list[float], types: list[Any]) -> None:
+    def _charge(self, kind: str, units: list[int], amounts: list[float], types: list[Any], regions: list[Any]) -> None:
         costs, day = self._log[Cost].cells, self.env.day
-        for unit, amount, type in zip(units, amounts, types):  # noqa: B905
+        for unit, amount, type, region in zip(units, amounts, types, regions):  # noqa: B905
             if amount:
                 if not math.isfinite(amount):
                     raise ValueError(f"cannot charge {amount}")
-                costs += (day, kind, unit, amount, type)
+                costs += (day, kind, unit, amount, type, region)
 
     def _type(self, type: int | str | None) -> int | None:
         if type.__class__ is int and 0 <= type < len(self.units.types):  # type: ignore[operator]

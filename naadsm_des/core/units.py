@@ -62,6 +62,7 @@ class Units:
         self.region = _read_only(model.regions.of_unit if model.regions else np.zeros(len(population), np.int8))
         self.zone = _read_only(ledger.zones.level)
         self.animals_by_zone_and_type = _read_only(ledger.animals_by_zone_and_type)
+        self.animals_by_region = _read_only(ledger.animals_by_region)
         self._population, self._space, self._ledger, self._clock = population, space, ledger, clock
         self._state_of, self._type_of = ledger.state_of, space.groups.data
         self._sealed = True

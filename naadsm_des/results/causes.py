@@ -17,7 +17,7 @@ _OF_EVENTS = {
     "vaccination": "units_vaccinated",
 }
 BY_REGION = (*_OF_EVENTS.values(), "animals_destroyed", "last_restriction_day", "unit_days_restricted")
-NO_REGION = "no_region"  # the part of the total cost that is not for one unit
+NO_REGION = "no_region"  # the part of the total cost that belongs to none
 Reader = Callable[[str, list[str]], Iterable[pa.Table]]  # at least these columns of a table, in parts
 
 

@@ -16,10 +16,13 @@ class ZoneMap:
     `totals` sums the units' `weights` by level and group. Whoever changes a weight corrects it too.
     """
 
-    def __init__(self, space: Space, radii_km: tuple[float, ...], weights: np.ndarray, totals: np.ndarray) -> None:
+    def __init__(
+        self, space: Space, radii_km: tuple[float, ...], weights: np.ndarray, groups: np.ndarray, totals: np.ndarray
+    ) -> None:
         count, self.background = len(space.x), len(radii_km)
         self.level = np.full(count, self.background, np.int8)
-        self._space, self._radii, self._weights, self._totals = space, np.array(radii_km, float), weights, totals
+        self._space, self._radii = space, np.array(radii_km, float)
+        self._groups, self._weights, self._totals = groups, weights, totals
         self._brought_by = np.empty(count, np.int64)  # the focus that brought each unit into its zone
         self._is_focus = np.zeros((self.background, count), bool)
         self._areas, self._links = np.empty((2, self.background, count), np.int64)
@@ -30,7 +33,7 @@ class ZoneMap:
         entered, ends = _add(
             *(space.index.rows, space.index.strips, space.places, self._radii, np.array(foci, np.int64)),
             *(self.level, self._brought_by, self._is_focus, self._areas, self._links),
-            *(space.groups, self._weights, self._totals),
+            *(self._groups, self._weights, self._totals),
         )
         return [entered[ends[level] : ends[level + 1]] for level in range(self.background)]
 

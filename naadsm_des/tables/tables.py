@@ -303,14 +303,17 @@ class _Tables(Batch):
     def costs_table(self) -> Columns:
         (run, day, amount), kinds = self.charges, Words()
         kind = kinds.numbers(self.values(Cost, "cause"))
-        type = np.nan_to_num(np.array(self.values(Cost, "type"), float), nan=-1).astype(np.int64)
-        unit = self.column(Cost, "unit") if self.model.regions else None
-        first, totals = _sums(
-            amount, run, day, kind, type, *([] if unit is None else [_at(self.regions.of_unit, unit)])
-        )
+        type, region = self._positions(Cost, "type"), np.zeros(len(run), np.int64)
+        if self.model.regions:
+            region = np.maximum(self._positions(Cost, "region"), _at(self.regions.of_unit, self.column(Cost, "unit")))
+        first, totals = _sums(amount, run, day, kind, type, region)
         about = {"kind": _text(kinds, kind[first]), "production_type": self.types(type[first])}
-        about |= {} if unit is None else self.region(unit[first])
+        about |= {"region": _text(self.regions.names, region[first])} if self.model.regions else {}
         return {"run": run[first], "day": day[first], **about, "amount": totals}
+
+    def _positions(self, kind: type, field: str) -> np.ndarray:
+        """With -1 for None."""
+        return np.nan_to_num(np.array(self.values(kind, field), float), nan=-1).astype(np.int64)
 
     def teams_table(self) -> Columns:
         return {
