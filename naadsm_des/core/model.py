@@ -6,7 +6,7 @@ from typing import Any
 
 from attrs import frozen
 
-from naadsm_des.core.policy import Policy
+from naadsm_des.core.policy.plans import Policy
 from naadsm_des.population.population import Population
 from naadsm_des.population.regions import Regions
 from naadsm_des.space.space import Space

@@ -1,4 +1,4 @@
-"""The base class of every mechanism."""
+"""The base class of every mechanism, and how one is started in a run."""
 
 import copy
 from collections import deque
@@ -8,8 +8,9 @@ from typing import Any, ClassVar, Self
 
 from attrs.exceptions import FrozenInstanceError
 
-from naadsm_des.core.clock import Steps
+from naadsm_des.core.clock import Phase, Steps
 from naadsm_des.core.reading import is_built_in, mentions
+from naadsm_des.core.run import Run
 from naadsm_des.core.sim import Sim
 from naadsm_des.files.names import snake_case
 
@@ -63,6 +64,23 @@ class Process:
     def run(self, sim: Sim) -> Steps:
         """A SimPy generator, started with the activities of day 1."""
         yield from ()
+
+
+def set_up(run: Run, process: Process, sim: Sim) -> None:
+    run.clock.owners[run.clock.active_process] = sim.name
+    run.mistakes.blamed_on(sim.name, process.setup)(sim)
+    run.clock.owners.pop(run.clock.active_process)
+
+
+def set_going(run: Run, process: Process, sim: Sim) -> None:
+    """With the day's activities, or those of day 1."""
+
+    def wait() -> Steps:
+        yield run.clock.at(run.clock.day or 1, Phase.ACTIVITIES)
+        sim.start(run.mistakes.blamed_on(sim.name, process.run)(sim), background=True)
+
+    if type(process).run is not Process.run:
+        run.clock.process(wait())
 
 
 def for_one_run(process: Process) -> Process:

@@ -10,9 +10,9 @@ import simpy
 from naadsm_des.core.clock import Phase
 from naadsm_des.core.events import Detection
 from naadsm_des.core.model import Model
-from naadsm_des.core.process import for_one_run
+from naadsm_des.core.policy.response import Response
+from naadsm_des.core.process import for_one_run, set_going, set_up
 from naadsm_des.core.record import Record
-from naadsm_des.core.response import Response, set_going, set_up
 from naadsm_des.core.run import Run
 from naadsm_des.core.sim import Sim
 from naadsm_des.core.watchdog import Watchdog

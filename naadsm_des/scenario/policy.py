@@ -10,8 +10,8 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from naadsm_des.core.early_reads import adds_team, missed_by
-from naadsm_des.core.policy import Change, Plan, Policy, Stage
+from naadsm_des.core.policy.early_reads import adds_team, missed_by
+from naadsm_des.core.policy.plans import Change, Plan, Policy, Stage
 from naadsm_des.core.process import Process
 from naadsm_des.errors import InputError
 from naadsm_des.parameters.declaring import Region, Trigger

@@ -5,32 +5,14 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from naadsm_des.core.clock import Phase, Steps
-from naadsm_des.core.early_reads import missed_by
 from naadsm_des.core.events import NO_UNIT, PolicyChange
-from naadsm_des.core.governed import BranchSim, GovernedSim
-from naadsm_des.core.policy import Plan, Stage
-from naadsm_des.core.process import Process, for_one_run
-from naadsm_des.core.regional import Area, CountingSim
+from naadsm_des.core.policy.early_reads import missed_by
+from naadsm_des.core.policy.governed import BranchSim, GovernedSim
+from naadsm_des.core.policy.plans import Plan, Stage
+from naadsm_des.core.policy.regional import Area, CountingSim
+from naadsm_des.core.process import for_one_run, set_going, set_up
 from naadsm_des.core.run import Run
 from naadsm_des.core.sim import Sim
-
-
-def set_up(run: Run, process: Process, sim: Sim) -> None:
-    run.clock.owners[run.clock.active_process] = sim.name
-    run.mistakes.blamed_on(sim.name, process.setup)(sim)
-    run.clock.owners.pop(run.clock.active_process)
-
-
-def set_going(run: Run, process: Process, sim: Sim) -> None:
-    """With the day's activities, or those of day 1."""
-
-    def wait() -> Steps:
-        yield run.clock.at(run.clock.day or 1, Phase.ACTIVITIES)
-        sim.start(run.mistakes.blamed_on(sim.name, process.run)(sim), background=True)
-
-    if type(process).run is not Process.run:
-        run.clock.process(wait())
 
 
 class Branch:

@@ -9,11 +9,11 @@ import numpy as np
 import simpy
 
 from naadsm_des.core.clock import Steps
-from naadsm_des.core.early_reads import values_behind
 from naadsm_des.core.events import NO_UNIT, Event
-from naadsm_des.core.policy import Stage
-from naadsm_des.core.regional import Area, RegionalSim
-from naadsm_des.core.regional_teams import Declared, RegionalTeams, TeamInArea
+from naadsm_des.core.policy.early_reads import values_behind
+from naadsm_des.core.policy.plans import Stage
+from naadsm_des.core.policy.regional import Area, RegionalSim
+from naadsm_des.core.policy.regional_teams import Declared, RegionalTeams, TeamInArea
 from naadsm_des.core.run import Run
 from naadsm_des.core.several import SEVERAL, each
 from naadsm_des.core.sim import Sim

@@ -8,7 +8,7 @@ import simpy
 from attrs import evolve, frozen
 
 from naadsm_des.core.events import Job
-from naadsm_des.core.regional import Area
+from naadsm_des.core.policy.regional import Area
 from naadsm_des.core.run import Run
 from naadsm_des.core.team import Criteria, Team
 
