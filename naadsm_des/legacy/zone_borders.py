@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from naadsm_des.space.compiling import compiled
+from naadsm_des.space import index
+from naadsm_des.space.compiling import ZERO, compiled
 from naadsm_des.space.outlines import SIDES
 
 _ANGLES = np.arange(SIDES + 1) * 2 * math.pi / SIDES
@@ -53,8 +54,14 @@ def _first_entry(x: np.ndarray, y: np.ndarray, focus: int, side: int, done: floa
 
 
 @compiled()
+def _north_of(y: np.ndarray, value: float) -> int:
+    """NumPy's own searches and fills would add seconds to compiling."""
+    return index.first_above(y, value, ZERO, len(y))
+
+
+@compiled()
 def _near(x: np.ndarray, y: np.ndarray, focus: int) -> np.ndarray:
-    low, high = np.searchsorted(y, y[focus] - 2), np.searchsorted(y, y[focus] + 2)
+    low, high = _north_of(y, y[focus] - 2), _north_of(y, y[focus] + 2)
     near, count = np.empty(high - low, np.int64), 0
     for other in range(low, high):
         if other != focus and (x[other] - x[focus]) ** 2 + (y[other] - y[focus]) ** 2 < 4:
@@ -75,7 +82,7 @@ def _walk(x: np.ndarray, y: np.ndarray, start: int, enclosed: np.ndarray) -> tup
         area += (x0 + x1 - 2 * x[start]) * (y1 - y0) / 2
         length += math.hypot(x1 - x0, y1 - y0)
         # A line due east from an enclosed focus crosses the border an odd number of times.
-        for other in range(np.searchsorted(y, min(y0, y1)), np.searchsorted(y, max(y0, y1))):
+        for other in range(_north_of(y, min(y0, y1)), _north_of(y, max(y0, y1))):
             enclosed[other] ^= x[other] < x0 + (y[other] - y0) * (x1 - x0) / (y1 - y0)
         x0, y0 = x1, y1
         if entered >= 0:
@@ -92,16 +99,18 @@ def _walk(x: np.ndarray, y: np.ndarray, start: int, enclosed: np.ndarray) -> tup
 @compiled("float64[:, :](float64[::1], float64[::1], int64[::1], int64)")
 def _daily(x: np.ndarray, y: np.ndarray, shown_from: np.ndarray, last_day: int) -> np.ndarray:
     """For a radius of 1, and foci from south to north."""
-    figures, known = np.zeros((3, last_day)), 0
+    figures, xs, ys = np.empty((3, last_day)), np.empty(len(x)), np.empty(len(x))
+    enclosed, known, total = np.empty(len(x), np.bool_), 0, (0.0, 0.0, 0.0)
     for day in range(1, last_day + 1):
-        foci = np.flatnonzero(shown_from <= day)
-        if len(foci) > known:
-            known, enclosed, total = len(foci), np.zeros(len(foci), np.bool_), (0.0, 0.0, 0.0)
-            xs, ys = x[foci], y[foci]
+        shown = 0
+        for focus in range(len(x)):
+            xs[shown], ys[shown], enclosed[focus] = x[focus], y[focus], False
+            shown += shown_from[focus] <= day
+        if shown > known:
+            known, total = shown, (0.0, 0.0, 0.0)
             for focus in range(known):
                 if not enclosed[focus]:
-                    area, length = _walk(xs, ys, focus, enclosed)
+                    area, length = _walk(xs[:known], ys[:known], focus, enclosed)
                     total = total[0] + area, total[1] + length, total[2] + 1
-        if known:
-            figures[0, day - 1], figures[1, day - 1], figures[2, day - 1] = total
+        figures[0, day - 1], figures[1, day - 1], figures[2, day - 1] = total
     return figures
