@@ -1,6 +1,7 @@
 """The record of an outbreak under way, as plain values."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from attrs import define, field, frozen
@@ -54,6 +55,13 @@ class History:
     @property
     def as_of(self) -> int:
         return self.known.as_of
+
+    def outline(self, ids: np.ndarray) -> dict[str, Any]:
+        """As plain data: the detections, and the ids of the cases that have none."""
+        units, days = self.known.detections()
+        others = [unit for unit, case in self.known.cases.items() if case.detected is None]
+        cases = {"unit": ids[units].tolist(), "day": days.tolist()}
+        return {"as_of": self.as_of, "cases": cases, "other_cases": ids[others].tolist()}
 
 
 @define(eq=False)

@@ -69,7 +69,13 @@ def manifest_for(kind: Any, scenario: Scenario, tables: Sequence[str], **changes
         plugins=tuple(plugins_of(scenario)),
         settings=scenario.settings,
     )
-    return attrs.evolve(manifest, **changes)
+    design = {**_record_of(scenario), **changes.pop("design", {})}
+    return attrs.evolve(manifest, design=design, **changes)
+
+
+def _record_of(scenario: Scenario) -> dict[str, Any]:
+    """What a results folder keeps of a history, so that it can be shown without the scenario's plug-ins."""
+    return scenario.history.outline(scenario.population.id) if scenario.history else {}
 
 
 class Job:

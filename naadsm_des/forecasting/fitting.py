@@ -62,7 +62,7 @@ def fit(
     per_wave += -per_wave % ALIKE
     identity = {**scenario_digests(loaded), "number of replays": digest(per_wave)}
     job = Job(seed, jobs, out, overwrite, executor)
-    with job.open(manifest_for("fit", loaded, [_TABLE], identity=identity, design=record_of(loaded)), loaded):
+    with job.open(manifest_for("fit", loaded, [_TABLE], identity=identity), loaded):
         store, random = job.store(job.manifest, job.place), np.random.default_rng(job.manifest.seed)
         if store.saved:
             log.info("Keeping the %s replays that are already there.", f"{store.saved:,}")
@@ -84,12 +84,6 @@ def history_of(scenario: Scenario) -> History:
     if scenario.history is None:
         raise InputError("the scenario has no history. Add `history: FILE`, or give --history FILE.")
     return scenario.history
-
-
-def record_of(scenario: Scenario) -> dict[str, Any]:
-    """What a results folder keeps of the history, so that it can be shown without the scenario's plug-ins."""
-    units, days = (history := history_of(scenario)).known.detections()
-    return {"as_of": history.as_of, "cases": {"unit": scenario.population.id[units].tolist(), "day": days.tolist()}}
 
 
 class _Waves:

@@ -11,7 +11,7 @@ from naadsm_des.errors import InputError
 from naadsm_des.experiment.job import Folder, Job, Numbered, log, manifest_for, refuse_too_many, whole
 from naadsm_des.experiment.running import as_scenario, stored_tables
 from naadsm_des.experiment.work import Work
-from naadsm_des.forecasting.fitting import fit, history_of, record_of
+from naadsm_des.forecasting.fitting import fit, history_of
 from naadsm_des.forecasting.scores import scored
 from naadsm_des.results.fit import FitResults, is_fit
 from naadsm_des.results.forecast import BACK_TESTS, FIT, ForecastResults
@@ -59,7 +59,7 @@ def forecast(
 
     scenario = (fitted.fitted_scenario if fitted else base).changed({"days": as_of + ahead, "min_days": as_of + ahead})
     job, tables = Job(seed, jobs, out, overwrite, executor), stored_tables(False, scenario)
-    with job.open(manifest_for("forecast", scenario, tables, design={**record_of(base), "ahead": ahead}), scenario):
+    with job.open(manifest_for("forecast", scenario, tables, design={"ahead": ahead}), scenario):
         job.warn(*(warning for warning in (fitted.warnings if fitted else ()) if warning not in job.manifest.warnings))
         store = job.store(job.manifest, job.place)
 

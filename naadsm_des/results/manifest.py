@@ -30,7 +30,7 @@ class Manifest:
     warnings: tuple[str, ...] = ()
     plugins: tuple[str, ...] = ()
     settings: dict[str, Any] = attrs.Factory(dict)
-    design: dict[str, Any] = attrs.Factory(dict)  # of any job but plain runs
+    design: dict[str, Any] = attrs.Factory(dict)  # of any job but plain runs, and of a history
 
     def write(self, folder: Path) -> None:
         write_json(folder / MANIFEST, attrs.asdict(self, recurse=False))
