@@ -43,7 +43,7 @@ def fit(options: argparse.Namespace) -> None:
     scenario = scenario_from(options)
     with _notices():
         results = fit(scenario, replays=options.replays, **_job_options(options, options.scenario, "fit"))
-    print(fit_text(results), "", f"Table:  {_shown(results.folder, 'posterior.csv')}", sep="\n", flush=True)
+    _conclude(options, results, fit_text(results), "posterior.csv")
 
 
 def forecast(options: argparse.Namespace) -> None:
@@ -58,6 +58,19 @@ def forecast(options: argparse.Namespace) -> None:
         job = _job_options(options, options.scenario, "forecast")
         results = forecast(_source(options), options.ahead, options.runs, back_test=options.back_test, **job)
     _conclude(options, results, forecast_text(results), "forecast.csv")
+    _report_own_fit(options, results)
+
+
+def _report_own_fit(options: argparse.Namespace, results: Any) -> None:
+    """If the forecast made one on its way."""
+    from naadsm_des.report import write_report
+    from naadsm_des.results.fit import is_fit
+    from naadsm_des.results.forecast import FIT
+    from naadsm_des.results.opening import open_results
+
+    if not options.no_report and not is_fit(Path(options.scenario)) and is_fit(results.folder / FIT):
+        report = write_report(open_results(results.folder / FIT, options.plugin))
+        print(f"Fit:    {_shown(report.parent, report.name)}")
 
 
 def _source(options: argparse.Namespace) -> Any:

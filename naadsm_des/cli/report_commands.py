@@ -11,7 +11,7 @@ from naadsm_des.errors import InputError
 def add_commands(commands: Commands) -> None:
     parsers = {function: add_command(commands, function.__name__, function) for function in (report, explain, geojson)}
     for parser in parsers.values():
-        parser.add_argument("folder", metavar="DIR", type=Path, help="the results of `run` or `experiment`")
+        parser.add_argument("folder", metavar="DIR", type=Path, help="a results folder")
         parser.add_argument("--strategy", metavar="NAME", help="one strategy of an experiment")
         parser.add_argument(
             "--plugin", action="append", default=[], metavar="FILE.py", help="your own processes, to replay a run"

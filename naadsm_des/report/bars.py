@@ -7,14 +7,15 @@ from matplotlib.patches import Patch
 
 from naadsm_des.report.drawing import WIDTH, key, label, nothing_to_show, numbers_on, panel, rows_on
 from naadsm_des.report.palette import CATEGORIES, CONTROL, INFECTION, INK, OTHER
-from naadsm_des.report.totals import Runs, mean_costs, mean_counts, outcome_values, population_of, runs_of
+from naadsm_des.report.totals import Runs, as_of_day, mean_costs, mean_counts, outcome_values, population_of, runs_of
 from naadsm_des.report.words import capital, number, outcome_name, short_number, spaced
 
 
 def plot_infections(results: Runs, *, ax: Axes | None = None) -> Axes:
     """Infections by route and production type, without the initial cases."""
     means = mean_counts(results, "infection")
-    return _by_type(results, means, "Infections by route", "Units", "The disease never spread.", ax)
+    if_none = "The disease spread no further." if as_of_day(results) else "The disease never spread."
+    return _by_type(results, means, "Infections by route", "Units", if_none, ax)
 
 
 def plot_detections(results: Runs, *, ax: Axes | None = None) -> Axes:

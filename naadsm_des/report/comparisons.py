@@ -10,9 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from naadsm_des.errors import InputError, suggestion
-from naadsm_des.report.drawing import WIDTH, days_on, dot, key, label, numbers_on, panel
+from naadsm_des.report.drawing import WIDTH, dot, key, label, numbers_on, panel
 from naadsm_des.report.palette import CATEGORIES, CONTROL, INFECTION, INK, MUTED, OTHER, PALE_CONTROL
-from naadsm_des.report.totals import mean_by_day, start_date_of
+from naadsm_des.report.recorded import days_ahead_on, so_far
+from naadsm_des.report.totals import as_of_day, mean_by_day
 from naadsm_des.report.words import counted, outcome_name, setting_name, short_number, wins_and_losses
 
 if TYPE_CHECKING:
@@ -66,15 +67,16 @@ def plot_strategy_curves(results: "ExperimentResults", *, ax: Axes | None = None
     others = [name for name in _checked(results).strategies if name != results.baseline]
     names = [results.baseline, *others[: len(CATEGORIES)]]
     curves = [mean_by_day(results[name], "units_infected").cumsum() for name in names]
-    days = pd.RangeIndex(1, int(1.1 * max(curve.idxmax() for curve in curves)) + 2)
+    baseline = results[results.baseline]
+    days = pd.RangeIndex(1, int(1.1 * max(as_of_day(baseline), *(curve.idxmax() for curve in curves))) + 2)
     which = f" (first {len(names)})" * (len(names) <= len(others))
-    with panel(ax, f"Units infected so far: mean{which}", size=(WIDTH, 3.2 + 0.16 * len(names))) as ax:
+    with panel(ax, f"Units infected {so_far(baseline)}: mean{which}", size=(WIDTH, 3.2 + 0.16 * len(names))) as ax:
         lines = [
             ax.plot(curve.reindex(days).ffill(), color=colour, linewidth=1.8, linestyle=("-", "--")[number % 2])[0]
             for number, (curve, colour) in enumerate(zip(curves, (INK, *CATEGORIES), strict=False))
         ]
         ax.set(ylabel="Units", ylim=(0, 1.06 * max(1, *(curve.max() for curve in curves))))
-        days_on(ax, 1, days[-1], start_date_of(results[results.baseline]))
+        days_ahead_on(ax, baseline, days[-1])
         numbers_on(ax.yaxis, whole=True)
         key(ax, [(label(name, 60), line) for name, line in zip(names, lines, strict=True)])
     return ax

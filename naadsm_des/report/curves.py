@@ -1,5 +1,6 @@
 """Figures by day, with bands that show how runs differ."""
 
+import math
 from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
@@ -9,17 +10,18 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from naadsm_des.errors import InputError, suggestion
-from naadsm_des.report.drawing import days_on, key, label, nothing_to_show, numbers_on, panel, shared_end
+from naadsm_des.report.drawing import key, label, nothing_to_show, numbers_on, panel, shared_end
 from naadsm_des.report.palette import CONTROL, INFECTION, INK, MUTED, ZONE
+from naadsm_des.report.recorded import days_ahead_on, detections, so_far
 from naadsm_des.report.totals import (
     Runs,
+    as_of_day,
     daily_capacity,
     daily_percentiles,
     eventful_days,
     names_in,
     policy_changes,
     runs_of,
-    start_date_of,
 )
 from naadsm_des.report.words import capital, number, spaced
 from naadsm_des.scenario.settings import MOST_DAYS
@@ -30,25 +32,35 @@ _DASHES: tuple[Any, ...] = ("-.", (0, (6, 2)), (0, (2, 2)), ":")
 
 def plot_epidemic_curves(results: Runs, *, cumulative: bool = False, window: int = 1, ax: Axes | None = None) -> Axes:
     """Units infected against units detected: new in the last `window` days, or in total so far."""
-    if not isinstance(window, Integral) or window < 1:
-        raise InputError(f"the window is a whole number of days from 1, not {window!r}")
+    checked_window(window)
     infected, detected = (
         daily_percentiles(results, "days", f"units_{what}", window=MOST_DAYS if cumulative else window)
         for what in ("infected", "detected")
     )
+    if (as_of := as_of_day(results)) and not cumulative:
+        # The tables lack the infections of the past, so a window that reaches back into it would be too low.
+        infected.loc[: as_of + window - 1], detected = math.nan, detections(results, window)
+        detected.loc[: as_of - 1] = math.nan
     infected, detected = infected[: eventful_days(results)], detected[: eventful_days(results)]
-    period = "so far" if cumulative else "each day" if window == 1 else f"in the last {window} days"
+    period = so_far(results) if cumulative else "each day" if window == 1 else f"in the last {window} days"
     title = f"Units infected and detected {period}"
     if not runs_of(results)[["units_infected", "units_detected"]].any(axis=None):
-        return nothing_to_show(ax, title, "The disease never spread, and no unit was detected.")
+        spread = "spread no further" if as_of_day(results) else "never spread"
+        return nothing_to_show(ax, title, f"The disease {spread}, and no unit was detected.")
     with panel(ax, title) as ax:
-        entries = {"Infected": _band(ax, infected, INFECTION), "Detected": _line(ax, detected[50], CONTROL)}
+        entries = {"Infected": band(ax, infected, INFECTION), "Detected": _line(ax, detected[50], CONTROL)}
         entries["Infected"].set_linewidth(2.8)  # to show where the other lies on top of it
-        if bands := _band_key(results, INFECTION):  # dotted edges, since two sets of bands would blend into one grey
+        if bands := band_key(results, INFECTION):  # dotted edges, since two sets of bands would blend into one grey
             dotted = ax.plot(detected[[5, 95]], color=CONTROL, linewidth=1, linestyle=":")[0]
             entries |= {"9 in 10 runs": bands["9 in 10 runs"], "9 in 10 runs ": dotted, **bands}
         _finish(ax, results, entries, [infected, detected])
     return ax
+
+
+def checked_window(window: Any) -> int:
+    if not isinstance(window, Integral) or window < 1:
+        raise InputError(f"the window is a whole number of days from 1, not {window!r}")
+    return int(window)
 
 
 def plot_queue(results: Runs, team: str, *, ax: Axes | None = None) -> Axes:
@@ -58,12 +70,13 @@ def plot_queue(results: Runs, team: str, *, ax: Axes | None = None) -> Axes:
         raise InputError(f"there is no team called '{team}'. {suggestion(team, units_of)}")
     waiting = daily_percentiles(results, "teams", "waiting", ("team", team))
     capacity = daily_capacity(results, team)
+    waiting.loc[: as_of_day(results)] = math.nan
     if not waiting[95][eventful_days(results) :].any():
         waiting, capacity = waiting[: eventful_days(results)], capacity[: eventful_days(results)]
     with panel(ax, f"{label(capital(spaced(team)))}: queue and capacity") as ax:
         in_units = units_of[team] == "units"
         scale: Any = ax if in_units else ax.twinx()
-        lines = {"Waiting": _band(ax, waiting, CONTROL), **_band_key(results, CONTROL)}
+        lines = {"Waiting": band(ax, waiting, CONTROL), **band_key(results, CONTROL)}
         most = capacity[50].max()
         dwarfs_queue = in_units and most > 10 * max(waiting[95].max(), 1)
         name = (
@@ -85,25 +98,26 @@ def plot_measure(results: Runs, measure: str, *, ax: Axes | None = None) -> Axes
     if measure not in (known := [name for (name,) in names_in(results, "measures", ["measure"])]):
         raise InputError(f"there is no measure called '{measure}'. {suggestion(measure, known)}")
     values = daily_percentiles(results, "measures", "value", ("measure", measure), while_running=True)
+    values.loc[: as_of_day(results)] = math.nan
     with panel(ax, label(capital(spaced(measure)), 44)) as ax:
-        line = _band(ax, values, CONTROL)
-        days_on(ax, 1, len(values), start_date_of(results))
+        line = band(ax, values, CONTROL)
+        days_ahead_on(ax, results, len(values))
         numbers_on(ax.yaxis)
-        key(ax, {"Median": line, **bands} if (bands := _band_key(results, CONTROL)) else {})
+        key(ax, {"Median": line, **bands} if (bands := band_key(results, CONTROL)) else {})
     return ax
 
 
 def _line(ax: Axes, values: pd.Series, colour: str) -> Any:
-    return ax.plot(values, color=colour, linewidth=1.8, marker="o" if len(values) == 1 else "")[0]
+    return ax.plot(values, color=colour, linewidth=1.8, marker="o" if values.count() == 1 else "")[0]
 
 
-def _band(ax: Axes, percentiles: pd.DataFrame, colour: str) -> Any:
+def band(ax: Axes, percentiles: pd.DataFrame, colour: str) -> Any:
     for low, high in ((5, 95), (25, 75)):
         ax.fill_between(percentiles.index, percentiles[low], percentiles[high], color=colour, alpha=_OPACITY, lw=0)
     return _line(ax, percentiles[50], colour)
 
 
-def _band_key(results: Runs, colour: str) -> dict[str, Any]:
+def band_key(results: Runs, colour: str) -> dict[str, Any]:
     opacities = {"Half of runs": 1 - (1 - _OPACITY) ** 2, "9 in 10 runs": _OPACITY} if len(runs_of(results)) > 1 else {}
     return {name: Patch(color=colour, alpha=opacity, linewidth=0) for name, opacity in opacities.items()}
 
@@ -111,12 +125,12 @@ def _band_key(results: Runs, colour: str) -> dict[str, Any]:
 def _finish(ax: Axes, results: Runs, entries: dict[str, Any], shown: Sequence[pd.DataFrame]) -> None:
     top = max(1, shared_end(ax, "y") / 1.06, *(frame.max().max() for frame in shown))
     ax.set(ylim=(-0.015 * top, 1.06 * top), ylabel="Units")
-    days_on(ax, 1, len(shown[0]), start_date_of(results))
+    days_ahead_on(ax, results, len(shown[0]))
     numbers_on(ax.yaxis, whole=True)
-    key(ax, entries | _mark_changes(ax, results), room=74)
+    key(ax, entries | mark_changes(ax, results), room=74)
 
 
-def _mark_changes(ax: Axes, results: Runs) -> dict[str, Any]:
+def mark_changes(ax: Axes, results: Runs) -> dict[str, Any]:
     """A line for each change of policy, on its median day among the runs that made it. Returns entries for the key."""
     lines: dict[str, Any] = {}
     for count, (name, days) in enumerate(policy_changes(results).items()):

@@ -18,7 +18,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import Formatter, MaxNLocator
 
 from naadsm_des.parameters.calendar import date_of
-from naadsm_des.report.palette import INK, MUTED, OTHER, RULE
+from naadsm_des.report.palette import INK, MUTED, OTHER, RULE, WASH
 from naadsm_des.report.words import short_date, short_number
 
 WIDTH, HEIGHT = 5.2, 3.4  # inches: small enough that the text is still legible on a phone
@@ -192,7 +192,7 @@ def rows_on(ax: Axes, names: Sequence[str]) -> None:
 
 def nothing_to_show(ax: Axes | None, title: str, why: str) -> Axes:
     with panel(ax, title, size=(WIDTH, 1.2)) as ax:
-        ax.set(xticks=[], yticks=[], facecolor="#F5F7F9")
+        ax.set(xticks=[], yticks=[], facecolor=WASH)
         ax.spines["bottom"].set_visible(False)
         ax.text(0.5, 0.5, why, transform=ax.transAxes, ha="center", va="center", color=MUTED, fontsize=9.5)
     return ax

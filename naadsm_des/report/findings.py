@@ -7,7 +7,7 @@ import pandas as pd
 
 from naadsm_des.core.events import INITIAL
 from naadsm_des.report.sensitivities import ranked
-from naadsm_des.report.totals import batches, mean_costs, mean_counts
+from naadsm_des.report.totals import as_of_day, batches, mean_costs, mean_counts
 from naadsm_des.report.words import (
     capital,
     counted,
@@ -35,19 +35,23 @@ _FEW_RUNS = 20
 def of_runs(results: "Results") -> Iterator[str]:
     runs = results.runs
     one, typically = len(runs) == 1, "" if len(runs) == 1 else "typically "
+    if as_of := as_of_day(results):
+        hidden = f"{counted(runs.hidden_infections.median(), 'unit')}{_range(runs.hidden_infections)}"
+        yield f"When the record ended, the disease was {typically}in {hidden} where it had not yet been found."
     if not runs.units_infected.any():
-        yield f"The disease never spread beyond any initial cases{'' if one else f', in {len(runs):,} runs'}."
+        spread = "spread no further" if as_of else "never spread beyond any initial cases"
+        yield f"The disease {spread}{'' if one else f', in {len(runs):,} runs'}."
     else:
         stayed = (runs.units_infected == 0).sum()
+        spread = counted(runs.units_infected.median(), "more unit" if as_of else "unit")
         yield (
-            f"The disease {typically}spread to {counted(runs.units_infected.median(), 'unit')}"
-            f"{_range(runs.units_infected)}."
-            + f" In {_share(stayed, len(runs))} it did not spread at all."
+            f"The disease {typically}spread to {spread}{_range(runs.units_infected)}."
+            + f" In {_share(stayed, len(runs))} it {'spread no further' if as_of else 'did not spread at all'}."
             * bool(stayed)
         )
         yield _largest(mean_counts(results, "infection"), "{} caused {} of infections")
     detected = runs.first_detection_day.dropna()
-    if len(detected):
+    if len(detected) and not as_of:
         when = "Where it was found at all, it" if len(detected) < len(runs) else "It"
         yield f"{when} was {typically}first detected on day {whole(detected.median())}{_range(detected)}."
     if len(ended := runs[runs.ending.isin(["outbreak_end", "disease_end"])]):
@@ -64,7 +68,8 @@ def of_runs(results: "Results") -> Iterator[str]:
     if runs.total_cost.any():
         costs = mean_costs(results)
         share = " " + _largest(costs, "{} made up {} of costs") if (costs > 0).all() else ""
-        yield f"The outbreak {typically}cost {number(runs.total_cost.median())}{_range(runs.total_cost)}.{share}"
+        what = "The rest of the outbreak" if as_of else "The outbreak"
+        yield f"{what} {typically}cost {number(runs.total_cost.median())}{_range(runs.total_cost)}.{share}"
 
 
 def _lengths(ended: pd.DataFrame, runs: int) -> Iterator[str]:

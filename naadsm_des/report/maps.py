@@ -17,7 +17,8 @@ from naadsm_des.core.events import Infection, Restocked
 from naadsm_des.population.states import INFECTED, State
 from naadsm_des.report.drawing import WIDTH, dot, key, label, panel
 from naadsm_des.report.history import checked_day, first_detections, outbreak_bounds, states_on, zones_on
-from naadsm_des.report.palette import INK, MUTED, RULE, SHOWN_COLOURS, STATE_COLOURS, ZONE
+from naadsm_des.report.palette import CONTROL, INK, MUTED, RULE, SHOWN_COLOURS, STATE_COLOURS, ZONE
+from naadsm_des.report.recorded import recorded
 from naadsm_des.report.totals import Runs, infection_risk, population_of, space_of
 from naadsm_des.report.words import capital, day_name, spaced
 from naadsm_des.scenario.scenario import Outbreak
@@ -40,18 +41,32 @@ def plot_risk_map(results: Runs, *, ax: Axes | None = None) -> Axes:
     margin = 0.04 * max(np.ptp(space.x), np.ptp(space.y)) + 0.5
     bounds = space.x.min() - margin, space.y.min() - margin, space.x.max() + margin, space.y.max() + margin
     with panel(ax, "Risk of infection: share of runs", "", _SIZE) as ax:
-        size, grey = _frame(ax, space, bounds, population_of(results).id), STATE_COLOURS[State.SUSCEPTIBLE]
-        _dots(ax, space, risk == 0, grey, 0.8 * size)
-        entries, lowest = {"Never": dot(grey)}, 0.0
-        bold = max(size, min(3.0, 120 / math.sqrt(np.count_nonzero(risk) + 1)))  # a few must show among a million
-        for highest, name, colour in _RISKS:
-            _dots(ax, space, (lowest < risk) & (risk <= highest), colour, bold)
-            entries[name], lowest = dot(colour), highest
+        size, grey = frame(ax, space, bounds, population_of(results).id), STATE_COLOURS[State.SUSCEPTIBLE]
+        dots(ax, space, risk == 0, grey, 0.8 * size)
+        entries = {"Never": dot(grey), **shade_risks(ax, space, risk, size)}
+        entries |= mark_cases(ax, space, recorded(results).units, size)
         if (initial == 1).any():
-            _dots(ax, space, initial == 1, "white", max(1.5 * size, 9), marker="*", edge=INK)
+            dots(ax, space, initial == 1, "white", max(1.5 * size, 9), marker="*", edge=INK)
             entries["Initial case"] = dot("white", "*", 9, INK)
         key(ax, entries)
     return ax
+
+
+def shade_risks(ax: Axes, space: Space, risk: np.ndarray, size: float) -> dict[str, Line2D]:
+    """Draws the units that have any. Returns entries for the key."""
+    entries, lowest = {}, 0.0
+    bold = max(size, min(3.0, 120 / math.sqrt(np.count_nonzero(risk) + 1)))  # a few must show among a million
+    for highest, name, colour in _RISKS:
+        dots(ax, space, (lowest < risk) & (risk <= highest), colour, bold)
+        entries[name], lowest = dot(colour), highest
+    return entries
+
+
+def mark_cases(ax: Axes, space: Space, cases: np.ndarray, size: float) -> dict[str, Line2D]:
+    if not len(cases):
+        return {}
+    dots(ax, space, cases, CONTROL, max(0.9 * size, min(4, 50 / math.sqrt(len(cases)))), "s", zorder=3)
+    return {"Case on record": dot(CONTROL, "s", 5)}
 
 
 def plot_map(outbreak: Outbreak, day: int | str | date | None = None, *, ax: Axes | None = None) -> Axes:
@@ -59,7 +74,7 @@ def plot_map(outbreak: Outbreak, day: int | str | date | None = None, *, ax: Axe
     day = checked_day(outbreak, day)
     space, states = outbreak.scenario.space, states_on(outbreak, day)
     with panel(ax, f"Run {outbreak.run}, {day_name(day, outbreak.scenario.start_date)}", "", _SIZE) as ax:
-        size = _frame(ax, space, outbreak_bounds(outbreak), outbreak.scenario.population.id)
+        size = frame(ax, space, outbreak_bounds(outbreak), outbreak.scenario.population.id)
         entries: list[tuple[str, Any]] = []
         for state, colour in SHOWN_COLOURS.items():
             if (chosen := states == state).any():
@@ -71,7 +86,7 @@ def plot_map(outbreak: Outbreak, day: int | str | date | None = None, *, ax: Axe
                     else size * (1.1 if state else 0.8)
                 )
                 edge = INK if active and shown > 3 else "none"
-                _dots(ax, space, chosen, colour, shown, marker, edge, 5 if active else 2 + bool(state))
+                dots(ax, space, chosen, colour, shown, marker, edge, 5 if active else 2 + bool(state))
                 entries.append((capital(spaced(state.label)), dot(colour, marker, 6, edge)))
         restocked = {event.unit: event.day for event in outbreak.of(Restocked) if event.day <= day}
         detected = [
@@ -79,7 +94,7 @@ def plot_map(outbreak: Outbreak, day: int | str | date | None = None, *, ax: Axe
         ]
         detected = [unit for unit in detected if states[unit] != State.DESTROYED]
         if 0 < len(detected) <= _MOST_RINGED:
-            _dots(ax, space, detected, "none", max(2 * size, min(4 * size, 9.5)), edge=INK, zorder=6)
+            dots(ax, space, detected, "none", max(2 * size, min(4 * size, 9.5)), edge=INK, zorder=6)
             entries.append(("Detected", dot("none", size=8, edge=INK)))
         if links := [
             (case.source, case.unit) for case in outbreak.of(Infection) if case.day <= day and case.source >= 0
@@ -99,7 +114,7 @@ def plot_map(outbreak: Outbreak, day: int | str | date | None = None, *, ax: Axe
     return ax
 
 
-def _frame(ax: Axes, space: Space, bounds: tuple[float, ...], ids: np.ndarray) -> float:
+def frame(ax: Axes, space: Space, bounds: tuple[float, ...], ids: np.ndarray) -> float:
     """Make the axes a map with a scale bar. Returns a dot size that suits the number of units in view."""
     west, south, east, north = bounds
     width, height = max(east - west, north - south), north - south
@@ -122,7 +137,7 @@ def _frame(ax: Axes, space: Space, bounds: tuple[float, ...], ids: np.ndarray) -
     return float(np.clip(170 / math.sqrt(in_view.sum() + 1), 0.7, 8))
 
 
-def _dots(
+def dots(
     ax: Axes, space: Space, units: Any, colour: str, size: float, marker: str = "o", edge: str = "none", zorder: int = 2
 ) -> None:
     x, y = space.x[units], space.y[units]

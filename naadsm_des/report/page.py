@@ -12,16 +12,21 @@ from naadsm_des.report import findings, policies, replay, sections, words
 from naadsm_des.report.assumptions import assumptions, changes
 from naadsm_des.report.comparisons import leading
 from naadsm_des.report.drawing import own_style
+from naadsm_des.report.fit_page import of_fit
+from naadsm_des.report.forecast_page import of_forecast
+from naadsm_des.report.recorded import record_in_words
 from naadsm_des.report.sensitivities import ranked
 from naadsm_des.results.comparison import ExperimentResults
 from naadsm_des.results.files import write_text
+from naadsm_des.results.fit import FitResults
+from naadsm_des.results.forecast import ForecastResults
 from naadsm_des.results.indices import SensitivityResults
 from naadsm_des.results.results import Results
 from naadsm_des.results.statistics import HEADLINES, OF_RESTRICTIONS, describe, interval
 from naadsm_des.results.text import restrictions_note
 from naadsm_des.version import VERSION
 
-AnyResults = Results | ExperimentResults | SensitivityResults
+AnyResults = Results | ExperimentResults | SensitivityResults | FitResults
 
 _INDEX_HEADINGS = {
     "mu_star": "Mean absolute effect",
@@ -43,7 +48,7 @@ def write_report(results: AnyResults, path: str | os.PathLike[str] | None = None
 def write_page(results: AnyResults, path: str | os.PathLike[str] | None) -> tuple[Path, list[str]]:
     """Also returns why any replays were left out."""
     if not isinstance(results, AnyResults):
-        raise InputError(f"a report needs the results of a run or an experiment, not {type(results).__name__}")
+        raise InputError(f"a report needs the results of a run, an experiment or a fit, not {type(results).__name__}")
     if path is None and results.folder is None:
         raise InputError("these results are not in a folder: give the report a path, such as 'report.html'")
     target = Path(results.folder or "" if path is None else path)
@@ -51,6 +56,10 @@ def write_page(results: AnyResults, path: str | os.PathLike[str] | None) -> tupl
     with own_style():
         if isinstance(results, SensitivityResults):
             template, content = "sensitivity.html", _of_sensitivity(results)
+        elif isinstance(results, FitResults):
+            template, content = "fit.html", of_fit(results)
+        elif isinstance(results, ForecastResults):
+            template, content = "forecast.html", of_forecast(results)
         else:
             template = "page.html"
             content = _of_experiment(results) if isinstance(results, ExperimentResults) else _of_runs(results)
@@ -62,8 +71,16 @@ def write_page(results: AnyResults, path: str | os.PathLike[str] | None) -> tupl
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    filters = words.number, words.percent, words.outcome_name, words.counted, words.whole
-    templates.filters.update({f.__name__: f for f in (*filters, words.setting_name, words.setting_range)})
+    filters: tuple[Any, ...] = (
+        words.number,
+        words.percent,
+        words.outcome_name,
+        words.counted,
+        words.whole,
+        words.day_name,
+    )
+    filters += words.capital, words.spaced, words.setting_name, words.setting_range
+    templates.filters.update({f.__name__: f for f in filters})
     page = templates.get_template(template).render(content, results=results, version=VERSION)
     write_text(target, page)
     return target, content.get("replay_failures", [])
@@ -73,19 +90,22 @@ def _of_runs(results: Results) -> dict[str, Any]:
     runs = results.runs
     shown = [
         name
-        for name in (*HEADLINES, "units_died", "animals_died", *OF_RESTRICTIONS)
+        for name in (*HEADLINES, "units_died", "animals_died", *OF_RESTRICTIONS, "hidden_infections")
         if name in _KEY_OUTCOMES[::2] or (name in runs and runs[name].fillna(0).any())
     ]
     outcomes = {name: {**describe(runs[name]), "interval": interval(runs[name].dropna())} for name in shown}
     return {
         "experiment": None,
+        "record": record_in_words(results),
         "runs": len(runs),
         "description": results.settings.get("description"),
         "findings": [*findings.of_runs(results), *policies.findings(results)],
         "regions": policies.by_region(results),
         "cautions": list(findings.cautions(runs)),
         "outcomes": outcomes,
-        "cards": [name for name in (*_KEY_OUTCOMES, "first_detection_day") if name in outcomes][:4],
+        "cards": [name for name in (*_KEY_OUTCOMES, "hidden_infections", "first_detection_day") if name in outcomes][
+            :4
+        ],
         "sections": sections.of_runs(results),
         **_replays({"": results}),
         **assumptions(results),
@@ -108,6 +128,7 @@ def _of_experiment(results: ExperimentResults) -> dict[str, Any]:
             },
             "baseline_findings": [*findings.of_runs(baseline), *policies.findings(baseline)],
         },
+        "record": record_in_words(baseline),
         "runs": int(results.runs.run.max()),
         "description": results.description or baseline.settings.get("description"),
         "findings": [*findings.of_experiment(results, compared, key), *policies.choice_findings(results, key)]
@@ -123,6 +144,7 @@ def _of_experiment(results: ExperimentResults) -> dict[str, Any]:
 def _of_sensitivity(results: SensitivityResults) -> dict[str, Any]:
     tables = {outcome: ranked(results, outcome).to_dict("records") for outcome in results.outcomes}
     return {
+        "record": record_in_words(results._base),
         "runs": len(results.runs) // len(results.points),
         "description": results._base.settings.get("description"),
         "findings": list(findings.of_sensitivity(results)),

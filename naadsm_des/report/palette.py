@@ -37,7 +37,7 @@ SHOWN_COLOURS: Mapping[Any, str] = {**STATE_COLOURS, EMPTY: "#E3D5B8"}
 
 # Paul Tol's muted colours, for routes, production types and strategies.
 CATEGORIES = ("#332288", "#44AA99", "#DDCC77", "#CC6677", "#88CCEE", "#117733", "#882255", "#999933", "#AA4499")
-INK, MUTED, RULE = "#1F2933", "#5F6B77", "#E4E7EB"
+INK, MUTED, RULE, WASH = "#1F2933", "#5F6B77", "#E4E7EB", "#F5F7F9"
 INFECTION, CONTROL, ZONE, OTHER = "#B8401A", "#0B6AA2", "#6A51A3", "#A5ADB5"
 PALE_CONTROL = "#A9CBE2"
 

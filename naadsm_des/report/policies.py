@@ -9,8 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from naadsm_des.errors import InputError
-from naadsm_des.report.drawing import WIDTH, days_on, key, label, nothing_to_show, numbers_on, panel, rows_on
+from naadsm_des.report.drawing import WIDTH, key, label, nothing_to_show, numbers_on, panel, rows_on
 from naadsm_des.report.palette import CATEGORIES, CONTROL, OTHER
+from naadsm_des.report.recorded import days_ahead_on, so_far
 from naadsm_des.report.totals import Runs, batches, eventful_days, policy_changes, runs_of, settings_of, start_date_of
 from naadsm_des.report.words import counted, day_name, listed, number, outcome_name, percent, setting_name
 from naadsm_des.results.causes import BY_REGION, NO_REGION
@@ -29,13 +30,13 @@ def plot_regions(results: Runs, column: str = "units_infected", *, ax: Axes | No
     means, is_tally = sums.unstack() / len(runs_of(results)), column.startswith(("units_", "animals_"))
     means = means[means.sum().nlargest(len(CATEGORIES)).index.sort_values()]
     means = means.cumsum()[: eventful_days(results)] if is_tally else means
-    what = f"{outcome_name(column)} so far" if is_tally else f"Units {column.replace('_', ' ')}"
+    what = f"{outcome_name(column)} {so_far(results)}" if is_tally else f"Units {column.replace('_', ' ')}"
     with panel(ax, f"{what}, by region" + ": mean" * (len(runs_of(results)) > 1)) as ax:
         lines = [ax.plot(means[name], color=colour, lw=1.8)[0] for name, colour in zip(means, CATEGORIES, strict=False)]
         ax.set(
             ylabel="Animals" if column.startswith("animals") else "Units", ylim=(0, 1.06 * max(1, means.max().max()))
         )
-        days_on(ax, 1, len(means), start_date_of(results))
+        days_ahead_on(ax, results, len(means))
         numbers_on(ax.yaxis)
         key(ax, [(label(name), line) for name, line in zip(means, lines, strict=True)])
     return ax

@@ -26,7 +26,7 @@ async function chooseRun(keepPlace) {
   slider.max = run.lastDay;
   if (!keepPlace) {
     const [days] = run.links;
-    slider.value = days[Math.floor(0.75 * days.length)] ?? run.infected.lastIndexOf(run.peak) + 1;
+    slider.value = run.asOf || (days[Math.floor(0.75 * days.length)] ?? run.infected.lastIndexOf(run.peak) + 1);
     map.fit(run.bounds);
   }
   byId("run-summary").textContent = run.summary;
@@ -71,7 +71,7 @@ function show() {
     describe(day);
     counters.forEach((counter, state) => { if (counter) counter.textContent = whole(run.counts[day - 1][state]); });
     if (ringHint) ringHint.textContent = map.marksDetected ? "" : "zoom in";
-    byId("day-label").textContent = `Day ${day} of ${run.lastDay}${dated(day)}`;
+    byId("day-label").textContent = `Day ${day} of ${run.lastDay}${dated(day)}${day <= run.asOf ? " (past)" : ""}`;
   });
 }
 
@@ -94,6 +94,9 @@ function drawCurve(today) {
       pen.fillRect(left, (top -= counts[number] * unit), right - left, counts[number] * unit);
     });
   });
+  if (!run.asOf) return;
+  Object.assign(pen, { globalAlpha: 1, fillStyle: INK });
+  pen.fillRect(Math.round((run.asOf - 0.5) * step), 0, 1, height);
 }
 
 function drawScale() {

@@ -11,11 +11,12 @@ import pandas as pd
 from attrs import frozen
 
 from naadsm_des.core import events as e
+from naadsm_des.core.history import HISTORY
 from naadsm_des.population.population import Population
 from naadsm_des.population.states import INFECTED, State
 from naadsm_des.report.history import first_detections, outbreak_bounds, outlines, state_changes
 from naadsm_des.report.palette import SHOWN_COLOURS, ZONE
-from naadsm_des.report.totals import space_of
+from naadsm_des.report.totals import as_of_day, space_of
 from naadsm_des.report.words import capital, counted, spaced
 from naadsm_des.scenario.scenario import Outbreak
 from naadsm_des.space.space import Space
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 MOST_BYSTANDERS = 100_000  # units to which nothing happens: so many are drawn near the outbreak, and so many elsewhere
 _MOST_CORNERS = 250_000  # in one zone's outlines over a whole run
 _STEP_KM = 0.01  # places are whole numbers of these
+_FROM_HISTORY = {"infected through {}": "infected: a case on record", "detected by {}": "detected (on record)"}
 
 
 def chosen_runs(runs: pd.DataFrame) -> dict[str, int]:
@@ -70,6 +72,7 @@ def record(outbreak: Outbreak, title: str, strategy: str) -> Recording:
     facts = {
         "lastDay": outbreak.last_day,
         "startDate": outbreak.scenario.start_date and outbreak.scenario.start_date.isoformat(),
+        "asOf": as_of_day(outbreak),
         "counts": counts.cumsum(axis=0).tolist(),
         "bounds": [round(edge / _STEP_KM) for edge in outbreak_bounds(outbreak)],
         "words": list(words),
@@ -99,16 +102,19 @@ def _notes(outbreak: Outbreak) -> Iterator[tuple[e.Event, str]]:
     for events, pattern, at_start in kinds:
         texts = {cause: pattern.format(spaced(cause)) for cause in {event.cause for event in events}}
         texts[e.INITIAL] = at_start
+        texts[HISTORY] = _FROM_HISTORY.get(pattern) or pattern.format("on record")
         yield from ((event, texts[event.cause]) for event in events)
 
 
 def _summary(outbreak: Outbreak) -> str:
-    spread = sum(case.cause != e.INITIAL for case in outbreak.of(e.Infection))
+    as_of = as_of_day(outbreak)
+    spread = sum(case.cause != e.INITIAL and (case.day > as_of or not as_of) for case in outbreak.of(e.Infection))
     found, extent = first_detections(outbreak), f"spread to {counted(spread, 'unit')}" if spread else "did not spread"
     detected = f"first detected on day {found[0].day}" if found else "never detected"
+    start = f"after the record ended on day {as_of}, {extent}" if as_of else f"{extent}, {detected}"
     ended = "cut off by the day limit" if outbreak.ending == "day_limit" else "ended"
     changes = "".join(f" From day {change.day}: {change.cause}." for change in outbreak.of(e.PolicyChange)[:6])
-    return f"Run {outbreak.run}: {extent}, {detected}, {ended} on day {outbreak.last_day}.{changes}"
+    return f"Run {outbreak.run}: {start}, {ended} on day {outbreak.last_day}.{changes}"
 
 
 def _areas(outbreak: Outbreak, zone: int) -> list[list[int]]:

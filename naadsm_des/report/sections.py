@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from attrs import frozen
 from matplotlib.figure import Figure
 
-from naadsm_des.report import bars, comparisons, curves, maps, policies, sensitivities
-from naadsm_des.report.totals import names_in, policy_changes, settings_of
+from naadsm_des.report import bars, comparisons, curves, maps, outlook, policies, sensitivities
+from naadsm_des.report.totals import as_of_day, names_in, policy_changes, settings_of
 from naadsm_des.results.statistics import draws_in
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def picture(plot: Callable[..., Any], *arguments: Any, caption: str = "", **opti
     ax = plot(*arguments, ax=figure.add_subplot(), **options)
     figure.savefig(file := io.StringIO(), format="svg", dpi=220, metadata={"Date": None, "Creator": None})
     svg = re.sub(r"^.*?(?=<svg)", "", file.getvalue(), count=1, flags=re.DOTALL)
-    return Picture(ax.get_title("left"), caption, base64.b64encode(svg.encode()).decode(), plot is maps.plot_risk_map)
+    return Picture(ax.get_title("left"), caption, base64.b64encode(svg.encode()).decode(), ax.get_aspect() != "auto")
 
 
 def of_runs(results: "Results") -> dict[str, list[Picture]]:
@@ -47,9 +47,12 @@ def of_runs(results: "Results") -> dict[str, list[Picture]]:
     medians = "Lines are medians. A run that has ended adds nothing more." * several
     medians += " A change of policy is marked on its median day." * (several and bool(policy_changes(results)))
     counting = "Infections leave out the initial cases. Detections include them, and any false positives."
+    if as_of := as_of_day(results):
+        counting = "Infections leave out those that were hidden when the record ended. Detections include them."
     colours = "Colours show the production type of the infected unit." * bool(runs.units_infected.any())
     queue = "Units still waiting each evening." + " Capacity is the median among runs still going." * several
     recorded = "Among the runs still going on each day." * several
+    risk = f"The share of runs in which the disease spread to each unit{' after the record' * bool(as_of)}."
     varying = [name for name in ("units_infected", "last_disease_day") if runs[name].nunique() > 1]
     course = [picture(bars.plot_outcome, results, name) for name in varying]
     if runs.units_infected.any() or runs.units_detected.any():
@@ -57,6 +60,8 @@ def of_runs(results: "Results") -> dict[str, list[Picture]]:
             picture(curves.plot_epidemic_curves, results, window=window, caption=medians),
             picture(curves.plot_epidemic_curves, results, cumulative=True, caption=counting),
         ]
+    if as_of:
+        course[:0] = [picture(outlook.plot_forecast, results, window=days) for days in (None, 7)]
     acts = {
         "units_destroyed": bars.plot_destructions,
         "units_vaccinated": bars.plot_vaccinations,
@@ -67,7 +72,7 @@ def of_runs(results: "Results") -> dict[str, list[Picture]]:
     sections = {
         "The course of the outbreak": course,
         "How it spread and was found": [
-            picture(maps.plot_risk_map, results, caption="The share of runs in which the disease spread to each unit."),
+            picture(maps.plot_risk_map, results, caption=risk),
             picture(bars.plot_infections, results, caption=colours),
             picture(bars.plot_detections, results),
         ],

@@ -7,10 +7,12 @@ from typing import Any
 import attrs
 
 from naadsm_des.core import events as e
+from naadsm_des.core.history import HISTORY
 from naadsm_des.files.names import snake_case
 from naadsm_des.population.states import INFECTED, State
 from naadsm_des.report.history import one_run, state_changes
 from naadsm_des.report.queues import departure
+from naadsm_des.report.totals import as_of_day
 from naadsm_des.report.words import capital, counted, day_name, listed, number, spaced
 from naadsm_des.scenario.scenario import Outbreak
 
@@ -35,9 +37,12 @@ def explain(outbreak: Outbreak, unit: object) -> str:
     """What happened to the unit with this id, and why: a line for each event, ready to print."""
     population = one_run(outbreak).scenario.population
     story = _Story(outbreak, position := population.position(str(unit)))
+    told = list(story.lines())
+    if told and (as_of := as_of_day(outbreak)):
+        told.append((as_of, "The record ends here. Whatever came before and is not on record is this run's guess."))
     lines = [
         (day, text if times == 1 else f"{text.removesuffix('.')} ({times} times).")
-        for (day, text), times in Counter(sorted(story.lines(), key=lambda line: line[0])).items()
+        for (day, text), times in Counter(sorted(told, key=lambda line: line[0])).items()
     ]
     kind, animals = population.types[population.type[position]], f"{population.size[position]:,}"
     regions = outbreak.scenario.regions
@@ -71,6 +76,8 @@ class _Story:
         return f"unit {self.outbreak.scenario.population.id[unit]}"
 
     def reason(self, event: e.Event) -> str:
+        if event.cause == HISTORY:
+            return " (on record)"
         return f" (reason: {self.traces.get(event.cause) or spaced(event.cause)})"
 
     def state(self, day: int) -> State:
@@ -104,6 +111,8 @@ class _Story:
         for case in self.own(e.Infection):
             if case.cause == e.INITIAL:
                 yield from [] if on_the_day else [(0, "Infected from the start: an initial case.")]
+            elif on_the_day != bool(self.lag) and case.cause == HISTORY:
+                yield case.day, "Infected: a case on record."
             elif on_the_day != bool(self.lag):
                 source = f"by {self.name(case.source)} " if case.source >= 0 else ""
                 when = f", from the exposure on day {case.day - 1}" * self.lag
@@ -138,7 +147,7 @@ class _Story:
         for exposure in self.own(e.Exposure):
             if exposure.cause == "market_visit":
                 yield exposure.day, f"Took in animals from {self.name(exposure.source)} on a market day."
-            elif exposure.cause != e.INITIAL:
+            elif exposure.cause not in (e.INITIAL, HISTORY):
                 source = f"by {self.name(exposure.source)} " if exposure.source >= 0 else ""
                 if not exposure.adequate:
                     effect = ", but not enough to infect it"
@@ -177,7 +186,8 @@ class _Story:
         for found in self.own(e.Detection):
             if found.counted:
                 again, state = " again" * (not found.first), self.state_name(found.day)
-                yield found.day, f"Detected{again} by {spaced(found.cause)} while {state}."
+                how = "(on record)" if found.cause == HISTORY else f"by {spaced(found.cause)}"
+                yield found.day, f"Detected{again} {how} while {state}."
 
     def consequences(self) -> Iterator[Line]:
         for order in self.own(e.Quarantined):

@@ -24,6 +24,8 @@ _MOST_CELLS = 500_000
 def _of_one_scenario(results: Any) -> Any:
     if hasattr(results, "strategies"):
         raise InputError(f"this needs one strategy's results, such as results[{results.baseline!r}]")
+    if hasattr(results, "posterior"):
+        raise InputError("a fit keeps no runs. Give the results of a forecast that was made from it")
     return results
 
 
@@ -55,10 +57,23 @@ def start_date_of(results: Runs) -> date | None:
     return date.fromisoformat(str(given)[:10]) if given else None
 
 
+def outline_of(results: Runs) -> dict[str, Any]:
+    """Has the keys of `History.outline`, if there is a history."""
+    if not isinstance(results, Outbreak):
+        return _of_one_scenario(results)._manifest.design
+    history = results.scenario.history
+    return history.outline(results.scenario.population.id) if history else {}
+
+
+def as_of_day(results: Runs) -> int:
+    """The last day of the history, or 0 without one."""
+    return outline_of(results).get("as_of", 0)
+
+
 def eventful_days(results: Runs) -> int:
     """How many days a curve of the outbreak shows: all, unless runs go on for long after the disease."""
     runs = runs_of(results)
-    last, last_disease = int(runs.last_day.max()), int(runs.last_disease_day.max())
+    last, last_disease = int(runs.last_day.max()), max(int(runs.last_disease_day.max()), as_of_day(results))
     return last if last < last_disease + 60 else last_disease + 30
 
 

@@ -1,5 +1,7 @@
 """Fits and forecasts as a few lines for the terminal."""
 
+import numpy as np
+
 from naadsm_des.results.fit import FitResults
 from naadsm_des.results.forecast import TARGETS, ForecastResults
 from naadsm_des.results.text import _aligned, _heading, _number, _percent, _runs, _span, _title
@@ -29,8 +31,8 @@ def fit_text(fit: FitResults) -> str:
 
 
 def forecast_text(results: ForecastResults) -> str:
-    hidden = results.runs.hidden_infections.quantile([0.05, 0.5, 0.95], interpolation="nearest")
-    rows = [["", "median", "90% interval"], ["Infected but not yet found", _number(hidden[0.5]), _span(*hidden[::2])]]
+    low, median, high = np.quantile(results.runs.hidden_infections, [0.05, 0.5, 0.95], method="inverted_cdf")
+    rows = [["", "median", "90% interval"], ["Infected but not yet found", _number(median), _span(low, high)]]
     for target in TARGETS:
         quantiles = results.quantiles(target)
         horizons = sorted({min(7, results.ahead), results.ahead}) if target == TARGETS[0] else [results.ahead]
@@ -41,7 +43,7 @@ def forecast_text(results: ForecastResults) -> str:
     likeliest = [["Likeliest to be infected now", "chance"]]
     likeliest += [
         [f"  {row.unit}", _percent(row.infected_now)]
-        for row in unknown.nlargest(UNITS_SHOWN, "infected_now").itertuples()
+        for row in unknown.nlargest(UNITS_SHOWN, ["infected_now", "detected_ahead"]).itertuples()
     ]
     lines = [_heading(results, f"{results.ahead} days after day {results.as_of}, {_runs(len(results))}"), ""]
     lines += [*_aligned(rows), *(["", *_aligned(likeliest)] if len(unknown) else [])]

@@ -51,7 +51,7 @@ def summary_text(results: Results) -> str:
         + "\n  They are included in all but the day of first detection." * bool(undetected),
         *restrictions_note(results.runs, OF_RESTRICTIONS),
     ]
-    return "\n".join([_heading(results, _runs(runs)), "", *_aligned(rows), "", *notes])
+    return "\n".join([_heading(results, _runs(runs)), *_after(results), "", *_aligned(rows), "", *notes])
 
 
 def comparison_text(results: ExperimentResults) -> str:
@@ -73,7 +73,8 @@ def comparison_text(results: ExperimentResults) -> str:
             cells = [f"  {row.strategy}", _number(row.median), _span(row.p5, row.p95)]
             rows.append(cells + (["baseline"] if row.strategy == results.baseline else paired))
         rows.append([""])
-    lines = [_heading(results, f"{len(results.strategies):,} strategies of {_runs(runs)} each"), "", *_aligned(rows)]
+    lines = [_heading(results, f"{len(results.strategies):,} strategies of {_runs(runs)} each")]
+    lines += [*_after(results[results.baseline]), "", *_aligned(rows)]
     lines += [
         "Difference: the mean of each run less the same run of the baseline.",
         "Wins and ties: the share of runs in which a strategy is lower than the baseline, or equal.",
@@ -121,6 +122,11 @@ def restrictions_note(runs: Any, outcomes: Iterable[str]) -> list[str]:
 
 def _heading(results: Any, size: str) -> str:
     return _printable(f"{results.name or 'Results'}: {size}, seed {results.seed}")
+
+
+def _after(results: Results) -> list[str]:
+    as_of = results._manifest.design.get("as_of")
+    return [f"Counts and costs are of what follows the record, which ends on day {as_of}."] if as_of else []
 
 
 def _runs(count: int) -> str:
