@@ -6,12 +6,12 @@ import numpy as np
 from scipy.special import ndtr
 
 from naadsm_des.errors import InputError
-from naadsm_des.parameters.distributions import Distribution, Exponential, Point, Uniform
+from naadsm_des.parameters.distributions import Distribution, Gamma, Point, Uniform
 from naadsm_des.scenario.history import as_block
 from naadsm_des.scenario.scenario import Scenario
 
 DRIFT_SD, PERSISTENCE, TRANSMISSION = "history.drift.sd", "history.drift.persistence", "history.transmission"
-_USUAL = {DRIFT_SD: Exponential(0.2), PERSISTENCE: Uniform(0, 0.9)}
+_USUAL = {DRIFT_SD: Gamma(0.5, 0.3), PERSISTENCE: Uniform(0, 0.9)}
 _SCORES = np.linspace(-5, 5, 2001)
 
 

@@ -42,7 +42,7 @@ class DriftSettings:
     sd: float | None = param(
         None,
         minimum=0,
-        maximum=3,
+        maximum=10,
         doc="The standard deviation of the change in log transmission from one period to the next. `fit` estimates it "
         "unless it is given; 0 keeps transmission constant.",
     )

@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Iterable, Mapping
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -153,10 +154,10 @@ class Scenario:
 
     def _only_spreads(self, key: str) -> bool:
         """Whether a parameter leaves alone how an infection goes, and how it is found."""
-        top, name, *_ = split_key(key)
-        process = self._all_processes.get(name) if top == "processes" else None
+        parts = split_key(key)
+        process = self._all_processes.get(dict(pairwise(parts)).get("processes", ""))
         if process is None:
-            return top == "history"
+            return parts[0] == "history"
         return process.mentions("expose") and not process.mentions("detect", "define_disease", "change_course")
 
     def _shared_precedents(self, values: Values, seed: int, fixed_value: float | None) -> Precedents:
