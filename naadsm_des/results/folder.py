@@ -19,10 +19,12 @@ _OURS = (
     *("tables/contents.json", "unmerged", "tables", "strategies"),
     *("scenario.yaml", "population.parquet", "table-[0-9]*.csv", "report.html", "runs.csv", "runs.parquet"),
     *("summary.csv", "comparison.csv", "parameters.csv", "sensitivity.csv", "points.csv", "sensitivity.png"),
-    *("posterior.csv", "prior.csv", "transmission.csv", "fitted.csv"),
-    *("forecast.csv", "risk.csv", "demand.csv", "back-test.csv", "back-tests"),
     *("geojson/units.geojson", "geojson/zones.geojson", "geojson/risk.geojson"),
 )
+_ALSO_OURS = {
+    "fit": ("posterior.csv", "prior.csv", "transmission.csv", "fitted.csv"),
+    "forecast": ("forecast.csv", "risk.csv", "demand.csv", "back-test.csv", "back-tests"),
+}
 
 
 @contextmanager
@@ -53,16 +55,17 @@ def locked(folder: Path) -> Iterator[None]:
 
 def resumable(folder: Path, wanted: Manifest, any_seed: bool, overwrite: bool) -> Manifest | None:
     """What the folder holds, if that is to be continued. Otherwise it is made ready for a fresh start, or refused."""
+    kind = wanted.kind
     try:
         held = read_manifest(folder)
     except InputError:
         if not (overwrite and (folder / MANIFEST).exists() and _has_runs(folder)):  # ours, but damaged
-            _refuse_other_files(folder, overwrite)
+            _refuse_other_files(folder, overwrite, kind)
             return None
     else:
         if held.kind == "strategy":
             raise InputError(f"{folder}: this is part of an experiment's results. Choose another folder.")
-        differences = _differences(held, wanted, any_seed)
+        differences, kind = _differences(held, wanted, any_seed), held.kind
         if not differences and not overwrite:
             return held
         if not overwrite and _has_runs(folder):
@@ -70,7 +73,7 @@ def resumable(folder: Path, wanted: Manifest, any_seed: bool, overwrite: bool) -
                 f"{folder}: this folder holds other results ({'; '.join(differences)}). "
                 "Choose another folder, or replace them with --overwrite."
             )
-    for path in _ours(folder):
+    for path in _ours(folder, kind):
         if path.is_dir() and not path.is_symlink():
             shutil.rmtree(path)
         else:
@@ -105,8 +108,8 @@ def _differences(held: Manifest, wanted: Manifest, any_seed: bool) -> list[str]:
     return [difference for difference, applies in differences.items() if applies]
 
 
-def _ours(folder: Path) -> list[Path]:
-    return [path for pattern in _OURS for path in folder.glob(pattern)]
+def _ours(folder: Path, kind: str) -> list[Path]:
+    return [path for pattern in (*_OURS, *_ALSO_OURS.get(kind, ())) for path in folder.glob(pattern)]
 
 
 def _has_runs(folder: Path) -> bool:
@@ -114,11 +117,11 @@ def _has_runs(folder: Path) -> bool:
     return any(any(folder.glob(within + place)) for within in ("", "strategies/*/") for place in places)
 
 
-def _refuse_other_files(folder: Path, overwrite: bool) -> None:
+def _refuse_other_files(folder: Path, overwrite: bool, kind: str) -> None:
     if (folder / MANIFEST).exists():
         read_manifest(folder)
     if others := sorted(path.name for path in folder.iterdir() if path.name not in _CLUTTER):
-        if clashes := _ours(folder):
+        if clashes := _ours(folder, kind):
             raise InputError(
                 f"{folder}: this is not a results folder, and results would replace its {clashes[0].name}. "
                 f"Choose a new or empty folder, such as {folder / 'results'}."

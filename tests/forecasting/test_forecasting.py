@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from naadsm_des import InputError, forecast, open_results
+from naadsm_des import InputError, forecast, open_results, run
 from naadsm_des.cli import main
 from naadsm_des.forecasting.scores import area_under_curve, weighted_interval_score
 from naadsm_des.results.forecast import LEVELS
@@ -66,3 +66,10 @@ def test_scores():
     """A forecast of one value scores its error."""
     assert weighted_interval_score(np.full((2, 23), 3.0), np.array([5, 3])).tolist() == pytest.approx([2, 0])
     assert area_under_curve(np.array([0.1, 0.5, 0.5, 0.9]), np.array([False, False, True, True])) == 3.5 / 4
+
+
+def test_plain_runs_leave_alone_a_users_files_with_a_forecasts_names(tmp_path):
+    (tmp_path / "risk.csv").write_text("mine")
+    for seed in (1, 2):
+        run("ten-units", 1, seed=seed, out=tmp_path, overwrite=True)
+    assert (tmp_path / "risk.csv").read_text() == "mine"
