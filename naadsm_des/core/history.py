@@ -49,6 +49,7 @@ class History:
     known: Known
     period_days: int
     transmission: Mapping[int, float]
+    drift_trend: float
     drift_sd: float
     drift_persistence: float
 
@@ -62,6 +63,10 @@ class History:
         others = [unit for unit, case in self.known.cases.items() if case.detected is None]
         cases = {"unit": ids[units].tolist(), "day": days.tolist()}
         return {"as_of": self.as_of, "cases": cases, "other_cases": ids[others].tolist()}
+
+    @property
+    def drifts(self) -> bool:
+        return bool(self.drift_trend or self.drift_sd)
 
 
 @define(eq=False)

@@ -32,7 +32,7 @@ class Retracing(Imposing):
     def __init__(self, run: Run, history: History, precedents: Precedents) -> None:
         super().__init__(run, history)
         self._precedents, self._transmission = precedents, Transmission(self.sim, history)
-        self._varies = bool(history.transmission or history.drift_sd)
+        self._varies = bool(history.transmission or history.drifts)
         self._culled = dict(self.known.done.get(DESTROYED, ()))
         self._due: dict[int, float] = {}  # the hidden infections, with the day on which their precedent finds them
 

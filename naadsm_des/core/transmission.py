@@ -36,16 +36,16 @@ class Transmission:
         sim = self._sim
         while True:
             yield sim.until(Phase.CLOSE)
-            while self._history.drift_sd and sim.day >= self._starts[-1] + self._history.period_days:
+            while self._history.drifts and sim.day >= self._starts[-1] + self._history.period_days:
                 self._drift()
             self.echoes = self._echo() if self.factor > 1 else set()
 
     def _drift(self) -> None:
-        """A change in the logarithm keeps a share of the one before."""
+        """The logarithm changes by the trend, and by a departure from it that keeps a share of the one before."""
         history, logs = self._history, self._logs
-        kept, last_change = history.drift_persistence, logs[-1] - logs[-2:][0]
+        kept, departure = history.drift_persistence, logs[-1] - logs[-2] - history.drift_trend if logs[1:] else 0
         shock = NormalDist().inv_cdf(min(max(self._sim.random("drift").uniform(), 1e-9), 1 - 1e-9))
-        change = kept * last_change + history.drift_sd * math.sqrt(1 - kept**2) * shock
+        change = history.drift_trend + kept * departure + history.drift_sd * math.sqrt(1 - kept**2) * shock
         logs.append(min(logs[-1] + change, math.log(LARGEST_FACTOR)))
         self._starts.append(self._starts[-1] + history.period_days)
 

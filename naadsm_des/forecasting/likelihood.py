@@ -48,12 +48,12 @@ class Likelihood:
 
     def transmission(self, scores: np.ndarray) -> np.ndarray:
         """Each period's factor. It averages 1 over the cases, so the parameters describe the record as a whole."""
-        sd, persistence = self.priors.values(scores)[:, -2:].T
+        trend, sd, persistence = self.priors.values(scores)[:, -3:].T
         shocks = scores[:, len(self.priors.all_keys) + 1 :] * sd[:, None]
         changes = np.zeros((len(scores), len(self.cells.starts)))
         for period, shock in enumerate(shocks.T, 1):
             fresh = np.sqrt(1 - persistence**2) if period > 1 else 1
             changes[:, period] = persistence * changes[:, period - 1] + fresh * shock
-        logs = changes.cumsum(axis=1)
+        logs = (changes + trend[:, None]).cumsum(axis=1)
         factors = np.exp(logs - logs.max(axis=1, keepdims=True))
         return (factors / (factors @ self._shares)[:, None]).clip(1e-9, LARGEST_FACTOR)

@@ -10,13 +10,14 @@ from naadsm_des.parameters.distributions import Distribution, Gamma, Point, Unif
 from naadsm_des.scenario.history import as_block
 from naadsm_des.scenario.scenario import Scenario
 
-DRIFT_SD, PERSISTENCE, TRANSMISSION = "history.drift.sd", "history.drift.persistence", "history.transmission"
-_USUAL = {DRIFT_SD: Gamma(0.5, 0.3), PERSISTENCE: Uniform(0, 0.9)}
+TREND, DRIFT_SD, PERSISTENCE = "history.drift.trend", "history.drift.sd", "history.drift.persistence"
+TRANSMISSION = "history.transmission"
+_USUAL = {TREND: Point(0.0), DRIFT_SD: Gamma(0.5, 0.3), PERSISTENCE: Uniform(0, 0.9)}
 _SCORES = np.linspace(-5, 5, 2001)
 
 
 class Priors:
-    """`keys` are the scenario's parameters. They have the first columns of scores, and the two of the drift follow."""
+    """`keys` are the scenario's parameters. They have the first columns of scores, before the three of the drift."""
 
     def __init__(self, scenario: Scenario) -> None:
         uncertain, given = scenario.uncertain, as_block(scenario.settings["history"])

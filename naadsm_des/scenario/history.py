@@ -39,15 +39,20 @@ _CALLED_OFF = re.compile("cancel|withdrawn")
 
 @frozen
 class DriftSettings:
+    trend: float = param(
+        0, minimum=-10, maximum=10, doc="The mean change in log transmission from one period to the next."
+    )
     sd: float | None = param(
         None,
         minimum=0,
         maximum=10,
-        doc="The standard deviation of the change in log transmission from one period to the next. `fit` estimates it "
-        "unless it is given; 0 keeps transmission constant.",
+        doc="The standard deviation of that change. `fit` estimates it unless it is given; 0 keeps to the trend.",
     )
     persistence: float | None = param(
-        None, minimum=0, maximum=1, doc="The share of one period's change that carries on. `fit` estimates it too."
+        None,
+        minimum=0,
+        maximum=1,
+        doc="The share of a departure from the trend that carries on. `fit` estimates it too.",
     )
 
 
@@ -77,7 +82,8 @@ def read(raw: Any, binder: Binder, has_tests: bool, known: Known | None) -> Hist
             SLOT.fail("\n".join([str(error), *(doubt for table in tables for doubt in table.warnings)]))
         known = known if own.planned_work else evolve(known, planned={})
         known.doubts.extend(doubt for table in tables for doubt in table.warnings)
-    return History(known, own.period_days, own.transmission, own.drift.sd or 0.0, own.drift.persistence or 0.0)
+    drift = own.drift.trend, own.drift.sd or 0.0, own.drift.persistence or 0.0
+    return History(known, own.period_days, own.transmission, *drift)
 
 
 def as_block(raw: Any) -> dict[str, Any]:

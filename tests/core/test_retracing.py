@@ -118,6 +118,14 @@ def test_a_factor_on_transmission_scales_any_process(factor):
     assert np.mean(infected) == pytest.approx(100 * factor, abs=6)
 
 
+def test_transmission_goes_on_along_its_trend():
+    """It halves on day 11, and again on day 18."""
+    units, history = [Unit(x=x) for x in range(400)], {"drift": {"trend": -np.log(2)}}
+    scenario = under_way({0: {"detected": 10}}, 10, units, history, [Script(on=(17, 18) * 199)], days=19)
+    days = [event.day for event in scenario.simulate(1).of(Infection)]
+    assert [days.count(18), days.count(19)] == pytest.approx([199 / 2, 199 / 4], abs=20)
+
+
 def test_strategies_share_the_past_and_differ_from_today():
     units = [Unit(x=x % 8, y=x // 8) for x in range(64)]
     spread = {"rate_per_day": 0.05, "scale_km": 1, "power": 3}
