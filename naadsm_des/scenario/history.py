@@ -1,40 +1,25 @@
 """The `history` block: tables of cases and of work, read as they stood on one day."""
 
-import re
 from collections.abc import Iterator, Mapping
-from functools import partial
 from typing import Any
 
-import numpy as np
-from attrs import define, evolve, frozen
+from attrs import evolve, frozen
 
 from naadsm_des.core.history import DESTROYED, VACCINATED, Case, History, Known
 from naadsm_des.errors import InputError
-from naadsm_des.files.headings import squeezed
 from naadsm_des.files.problems import Problems, quoted
 from naadsm_des.files.table import Table
 from naadsm_des.parameters.calendar import Day
 from naadsm_des.parameters.declaring import param
 from naadsm_des.parameters.tables import TableOptions
 from naadsm_des.scenario.binding import Binder
+from naadsm_des.scenario.history_rows import DETECTED, INFECTED, Row, rows_of
 from naadsm_des.scenario.slots import Slot
 from naadsm_des.scenario.tables import OPTIONS
 
-INFECTED, DETECTED = "infected", "detected"
 LONGEST_TEST_DAYS = 14  # by which a detection can follow the cull at which samples were taken
 SLOT = Slot(("history",))
 _ESTIMATED = ("transmission", "drift")
-_WORDS = {
-    INFECTED: "infected infection",
-    DETECTED: "detected detection confirmed confirmation diagnosed diagnosis reported report notified notification",
-    DESTROYED: "destroyed destruction culled cull culling depopulated depopulation slaughtered slaughter",
-    VACCINATED: "vaccinated vaccination",
-}
-_FORMS = ("{}", "{} day", "{} date", "date {}", "day {}", "date of {}", "day of {}", "{} on", "{} end", "{} start")
-_STATUSES = ("status", "cull status", "culling status", "destruction status", "vaccination status")
-_PLANNED = re.compile("plan|schedul|pending|await|waiting|queue|order|progress|ongoing|underway|started|todo")
-_DONE = re.compile("$|complete|done|finished|culled|destroyed|depopulated|vaccinated|confirmed|closed|resolved")
-_CALLED_OFF = re.compile("cancel|withdrawn")
 
 
 @frozen
@@ -77,7 +62,7 @@ def read(raw: Any, binder: Binder, has_tests: bool, known: Known | None) -> Hist
         blocks = [{**shared, **as_block(file)} for file in files]
         tables = [binder.value(Table, block, SLOT / "file") for block in blocks]
         try:
-            known = _known([row for table in tables for row in _rows(table)], own.as_of, has_tests)
+            known = _known([row for table in tables for row in rows_of(table)], own.as_of, has_tests)
         except InputError as error:
             SLOT.fail("\n".join([str(error), *(doubt for table in tables for doubt in table.warnings)]))
         known = known if own.planned_work else evolve(known, planned={})
@@ -95,59 +80,7 @@ def is_same_record(old: Any, new: Any) -> bool:
     return old == new
 
 
-@define
-class _Row:
-    """`days` has a key for each column that its table has. The `status` is that of its `work`."""
-
-    unit: int
-    id: str
-    place: str
-    days: dict[str, int | None]
-    work: str | None
-    is_planned: bool
-
-
-def _rows(table: Table) -> Iterator[_Row]:
-    spellings = {kind: [form.format(word) for word in _WORDS[kind].split() for form in _FORMS] for kind in _WORDS}
-    headings = {
-        kind: heading for kind in _WORDS if not _is_absent(table, kind) and (heading := table.find(*spellings[kind]))
-    }
-    if not headings:
-        raise InputError(
-            f"{table.name}: there is no column infected, detected, destroyed or vaccinated. Say which of "
-            f"{', '.join(map(quoted, table.headings[:12]))} is which, as with `columns: {{detected: HEADING}}`."
-        )
-    ids = next(iter(table._id_headings()), "id")
-    problems, days, units = Problems(table.place), {}, np.empty(0, int)
-    with problems.noted():
-        units = table.units(ids)
-    for kind, heading in headings.items():
-        with problems.noted():
-            days[kind] = [None if np.isnan(day) else int(day) for day in table.days(heading).tolist()]
-    work = next((kind for kind in (DESTROYED, VACCINATED) if kind in headings), None)
-    status = work and not _is_absent(table, "status") and table.find(*_STATUSES)
-    words = [squeezed(text) for text in table.text(status)] if status else [""] * len(table)
-    unclear = [
-        row for row, word in enumerate(words) if not any(map(partial(_says, word), (_PLANNED, _DONE, _CALLED_OFF)))
-    ]
-    remedy = "is not done, planned or cancelled. If this column is not about the work, set `columns: {status: null}`."
-    problems.at(unclear, lambda row: f"{status} {quoted(table.text(str(status))[row])} {remedy}").refuse()
-    for row, (unit, id) in enumerate(zip(units.tolist(), table.text(ids).tolist(), strict=True)):
-        own = {kind: days[kind][row] for kind in days}
-        if work and _says(words[row], _CALLED_OFF):
-            own[work] = None
-        yield _Row(unit, id, table.place(row), own, work, _says(words[row], _PLANNED))
-
-
-def _says(word: str, pattern: re.Pattern[str]) -> bool:
-    return bool(pattern.match(word.removeprefix("in")))
-
-
-def _is_absent(table: Table, name: str) -> bool:
-    return table._named.get(name, "") is None
-
-
-def _known(rows: list[_Row], last_day: int | None, has_tests: bool) -> Known:
+def _known(rows: list[Row], last_day: int | None, has_tests: bool) -> Known:
     kinds = {kind for row in rows for kind in row.days}
     dating = DETECTED if DETECTED in kinds else INFECTED
     dates = [day for row in rows if (day := row.days.get(dating)) is not None]
@@ -155,10 +88,10 @@ def _known(rows: list[_Row], last_day: int | None, has_tests: bool) -> Known:
     if not dates or min(dates) > as_of:
         first = f" by day {as_of}: the first is on day {min(dates)}" if dates else ""
         raise InputError(f"there is no case{first}. A history needs one, in a column `detected` or `infected`.")
-    first_days: dict[int, dict[str, tuple[int, _Row]]] = {}
+    first_days: dict[int, dict[str, tuple[int, Row]]] = {}
     done: dict[str, set[tuple[int, int]]] = {work: set() for work in (DESTROYED, VACCINATED) if work in kinds}
     planned: dict[str, set[int]] = {work: set() for work in done}
-    faults: list[tuple[_Row, str]] = []
+    faults: list[tuple[Row, str]] = []
     for row in rows:
         days = {kind: day for kind, day in row.days.items() if day is not None}
         if days.get(DETECTED, 0) > as_of:  # nothing was known of this case yet, but for work done on it as a precaution
@@ -167,7 +100,7 @@ def _known(rows: list[_Row], last_day: int | None, has_tests: bool) -> Known:
             is_case = days.get(dating, as_of + 1) <= as_of
             for work in done:
                 is_to_come = days.get(work, as_of + 1) > as_of
-                if is_to_come and ((row.is_planned and work == row.work) or (is_case and work in days)):
+                if is_to_come and (work == row.awaits or (is_case and work in days)):
                     planned[work].add(row.unit)
             if days.get(INFECTED, 0) > as_of and is_case:
                 faults.append((row, f"is detected on day {days[DETECTED]}, before it is infected"))
@@ -196,7 +129,7 @@ def _known(rows: list[_Row], last_day: int | None, has_tests: bool) -> Known:
     )
 
 
-def _out_of_order(events: Mapping[str, tuple[int, _Row]], has_tests: bool) -> Iterator[tuple[_Row, str]]:
+def _out_of_order(events: Mapping[str, tuple[int, Row]], has_tests: bool) -> Iterator[tuple[Row, str]]:
     for first, then in ((INFECTED, DETECTED), (INFECTED, DESTROYED), (DETECTED, DESTROYED), (VACCINATED, DESTROYED)):
         if first in events and then in events and (gap := events[first][0] - events[then][0]) > 0:
             fault = f"is {then} on day {events[then][0]}, before it is {first} on day {events[first][0]}"
@@ -206,6 +139,6 @@ def _out_of_order(events: Mapping[str, tuple[int, _Row]], has_tests: bool) -> It
                 yield events[then][1], f"{fault}. That takes a test, and the scenario has no `diagnostic_tests`"
 
 
-def _case(events: Mapping[str, tuple[int, _Row]]) -> Case:
+def _case(events: Mapping[str, tuple[int, Row]]) -> Case:
     infected, detected = (events[kind][0] if kind in events else None for kind in (INFECTED, DETECTED))
     return Case(infected, detected, (events.get(DETECTED) or events[INFECTED])[1].place)

@@ -58,6 +58,14 @@ def test_a_fit_resumes_and_is_the_same_on_any_workers(steady, fitted, tmp_path, 
     assert (tmp_path / "posterior.csv").read_bytes() == (fitted.folder / "posterior.csv").read_bytes()
 
 
+@pytest.mark.slow
+def test_a_cluster_gives_the_same_fit(steady, fitted, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "local_directory": str(tmp_path)}
+    with distributed.LocalCluster(dashboard_address="127.0.0.1:0", **options) as cluster:
+        assert fit(steady, seed=1, executor=cluster.scheduler_address).posterior.equals(fitted.posterior)
+
+
 def test_a_posterior_serves_as_the_uncertain_table_of_its_scenario(fitted, tmp_path):
     shutil.copytree(fitted.folder, tmp_path / "fit")
     scenario = open_results(tmp_path / "fit").scenario.changed({"uncertain": str(tmp_path / "fit" / "posterior.csv")})

@@ -26,6 +26,19 @@ def test_an_authoritys_own_headings_dates_and_blanks(tmp_path):
     assert (record.done, record.planned) == ({"destroyed": [(1, 13), (4, 15)]}, {"destroyed": [2, 3, 6]})
 
 
+def test_work_that_is_overdue_or_undated_is_still_to_do(tmp_path):
+    rows = "1,10,12,planned\n2,10,12,in progress\n3,10,,completed\n"
+    record = known(tmp_path, f"id,detected,cull_start,status\n{rows}")
+    assert (record.done, record.planned) == ({"destroyed": [(2, 12)]}, {"destroyed": [1, 3]})
+    assert "line 4: work is done but has no day" in record.doubts[0]
+
+
+def test_a_column_of_culls_that_goes_unused_is_a_warning(tmp_path):
+    text = "id,detected,cull_dt\n1,10,12\n"
+    assert "'cull_dt' is not used" in known(tmp_path, text).doubts[0]
+    assert known(tmp_path, text, history={"columns": {"destroyed": None}}).doubts == []
+
+
 def test_what_came_after_as_of_is_ignored(tmp_path):
     record = known(tmp_path, "id,infected,detected,destroyed\n1,,10,\n2,18,21,22\n3,,,21\n4,,22,19\n")
     assert list(record.cases) == [1]
