@@ -102,6 +102,19 @@ CONCLUSIONS = {
         assert set(clear.parameter) == {"processes.indirect_contact.infection_probability"}
         assert "After 1" in set(clear.strategy) and (clear.correlation < 0).all()
     """,
+    "9-an-outbreak-under-way": """
+        assert ((estimates.low < estimates.truth) & (estimates.truth < estimates.high)).all()
+        assert (estimates.high / estimates.low < estimates.prior_high / estimates.prior_low).all()
+        assert fit.posterior[RATE].corr(fit.posterior[SCALE], "spearman") < -0.7
+        assert fit.diagnostics["converged"] and not fit.diagnostics["poor"]
+        assert ((fit.transmission.low < 1) & (1 < fit.transmission.high)).all()
+        assert ((against[0.05] <= against.truth) & (against.truth <= against[0.95])).all()
+        assert against[0.95].iloc[1] > 3 * against[0.05].iloc[1]
+        assert 3 * by_chance < visits.really_infected.sum() < 10
+        assert (table.drop("Carry on", level=1).difference_high < 0).all()
+        destroyed = table.loc["units_destroyed", "mean"]
+        assert destroyed["Find cases sooner"] < destroyed["Cull within 1 km"]
+    """,
 }
 
 
