@@ -56,9 +56,11 @@ def forecast(options: argparse.Namespace) -> None:
 
     with _notices():
         job = _job_options(options, options.scenario, "forecast")
-        results = forecast(_source(options), options.ahead, options.runs, back_test=options.back_test, **job)
+        source = _source(options)
+        results = forecast(source, options.ahead, options.runs, back_test=options.back_test, **job)
     _conclude(options, results, forecast_text(results), "forecast.csv")
-    _report_own_fit(options, results)
+    if not options.no_report and hasattr(source, "uncertain") and source.uncertain.distributions:
+        _report_own_fit(options, results)
 
 
 def _report_own_fit(options: argparse.Namespace, results: Any) -> None:
@@ -68,7 +70,7 @@ def _report_own_fit(options: argparse.Namespace, results: Any) -> None:
     from naadsm_des.results.forecast import FIT
     from naadsm_des.results.opening import open_results
 
-    if not options.no_report and not is_fit(Path(options.scenario)) and is_fit(results.folder / FIT):
+    if is_fit(results.folder / FIT):
         report = write_report(open_results(results.folder / FIT, options.plugin))
         print(f"Fit:    {_shown(report.parent, report.name)}")
 

@@ -37,7 +37,7 @@ def of_runs(results: "Results") -> Iterator[str]:
     one, typically = len(runs) == 1, "" if len(runs) == 1 else "typically "
     if as_of := as_of_day(results):
         hidden = f"{counted(runs.hidden_infections.median(), 'unit')}{_range(runs.hidden_infections)}"
-        yield f"When the record ended, the disease was {typically}in {hidden} where it had not yet been found."
+        yield f"When the record ended, the disease was {typically}hidden in {hidden}: infected, but not yet found."
     if not runs.units_infected.any():
         spread = "spread no further" if as_of else "never spread beyond any initial cases"
         yield f"The disease {spread}{'' if one else f', in {len(runs):,} runs'}."

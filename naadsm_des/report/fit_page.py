@@ -20,8 +20,9 @@ _VERDICTS = {
     "at_edge": "At the edge of its prior",
 }
 _OF_DRIFT = {
-    "history.drift.sd": "How much the logarithm of transmission changes from one period to the next.",
-    "history.drift.persistence": "The share of one period's change that carries on into the next.",
+    "history.drift.trend": "The mean change in the logarithm of transmission from one period to the next.",
+    "history.drift.sd": "How much the logarithm of transmission strays from its trend in one period.",
+    "history.drift.persistence": "The share of one period's straying that carries on into the next.",
 }
 
 
@@ -47,7 +48,7 @@ def _own(fit: FitResults) -> Any:
 def _verdict(fit: FitResults) -> tuple[bool, str]:
     checks, own = fit.diagnostics, _own(fit)
     if not checks["cases"]:
-        return False, "Nothing could be fitted: the record has only its first cases, which are taken as given."
+        return False, "This fit rests on next to nothing: the first cases are taken as given, and none has followed."
     faults = ["matches the cases poorly"] * bool(checks["poor"]) + ["has not converged"] * (not checks["converged"])
     if faults:
         return False, f"Do not rely on this fit: it {listed(faults)}."
@@ -91,7 +92,7 @@ def _course(fit: FitResults) -> str:
     """The last period against the first, draw by draw."""
     days = fit.transmission.first_day.tolist()
     if (fit.transmission.low == fit.transmission.high).all():
-        return "Transmission was held constant over time."
+        return "Transmission was not fitted over time: it was held to the scenario's trend, if any."
     first, last = (fit.posterior[f"history.transmission.{day}"] for day in (days[0], days[-1]))
     low, median, high = (last / first).quantile([0.05, 0.5, 0.95])
     change = "has fallen" if high < 1 else "has risen" if low > 1 else "has not clearly changed"

@@ -16,6 +16,7 @@ from naadsm_des.report.totals import batches, daily_capacity, names_in, start_da
 from naadsm_des.report.visits import plot_forecast_map, units_to_visit
 from naadsm_des.report.words import counted, day_name, listed, number, percent, spaced, whole
 from naadsm_des.results.forecast import EVERYWHERE, TARGETS, ForecastResults
+from naadsm_des.scenario.history import as_block
 
 _WEEK, _MOST_REGIONS_DRAWN, _MOST_REGIONS_LISTED = 7, 6, 60
 _FEW_RUNS, _FEW_HITS = 100, 10
@@ -29,6 +30,7 @@ def of_forecast(results: ForecastResults) -> dict[str, Any]:
     horizons = sorted({*(day for day in (_WEEK, 2 * _WEEK, 4 * _WEEK) if day < results.ahead), results.ahead})
     targets = [name for name in TARGETS if name == TARGETS[0] or results.quantiles(name).to_numpy().any()]
     drawn = [row["name"] for row in regions if row["recorded"] or row["ahead"][2]][:_MOST_REGIONS_DRAWN]
+    chances = results.risk.drop(record.units).drop(columns="unit").any()
     queue = "Units still waiting each evening, against what the team can do in a day."
     return {
         "description": results.settings.get("description"),
@@ -37,7 +39,7 @@ def of_forecast(results: ForecastResults) -> dict[str, Any]:
         "findings": [*_trend(results, record), *_where(results, visits, regions), *_strain(results, teams)],
         "cautions": list(_cautions(results, record, scores)),
         "fans": [picture(plot_forecast, results), picture(plot_forecast, results, window=_WEEK)],
-        "maps": [picture(plot_forecast_map, results, chance) for chance in ("infected_now", "detected_ahead")],
+        "maps": [picture(plot_forecast_map, results, chance) for chance in chances.index[chances]],
         "visits": visits,
         "order_is_rough": len(visits) and round(visits.infected_now.min() * len(results)) < _FEW_HITS,
         "teams": teams,
@@ -90,10 +92,10 @@ def _trend(results: ForecastResults, record: Recorded) -> Iterator[str]:
         parts = batches(results, "days", ["run", "day", "units_detected"])
         coming = pd.concat(rows[rows.day <= results.as_of + days].groupby("run").units_detected.sum() for rows in parts)
         more, fewer = percent((coming > before).mean()), percent((coming < before).mean())
-        last = "on its last day" if days == 1 else f"in its last {days} days"
+        last, coming_days = ("day", "day has") if days == 1 else (f"{days} days", f"{days} have")
         yield (
-            f"{start} Of those, {before:,} came {last}. The next {'day brings' if days == 1 else f'{days} bring'} more "
-            f"than that in {more} of runs, and fewer in {fewer}."
+            f"{start} Its last {last} had {before:,}. The next {coming_days} more than that in {more} of runs"
+            + (f", and fewer in {fewer}." if before else ".")
         )
 
 
@@ -175,6 +177,10 @@ def _cautions(results: ForecastResults, record: Recorded, scores: list[dict[str,
     """Beside the warnings of the scenario and its fit."""
     if not any(column.startswith("history.transmission.") for column in results.runs):
         yield "Nothing was fitted: this forecast takes the scenario's parameters as they are given."
+    history = as_block(results.settings["history"])
+    if trend := np.median(results.runs.get("history.drift.trend", (history.get("drift") or {}).get("trend") or 0)):
+        change = f"{'falling' if trend < 0 else 'rising'}, by about {percent(abs(np.expm1(trend)))}"
+        yield f"It assumes that transmission goes on {change} every {counted(history.get('period_days') or _WEEK, 'day')}."
     if len(record.days) and len(record.units) < FEW_CASES:
         yield f"With only {counted(len(record.units), 'case')} on record, this rests mostly on assumptions."
     if missed := [day_name(row["as_of"], start_date_of(results)) for row in scores if not row["held"]]:

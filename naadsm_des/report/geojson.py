@@ -16,6 +16,7 @@ from naadsm_des.report.history import checked_day, first_detections, sizes_on, s
 from naadsm_des.report.palette import SHOWN_COLOURS
 from naadsm_des.report.totals import Runs, infection_risk, population_of, settings_of, space_of
 from naadsm_des.results.files import replacing
+from naadsm_des.results.forecast import ForecastResults
 from naadsm_des.scenario.scenario import Outbreak
 from naadsm_des.space.projection import Map
 from naadsm_des.tables.occupancy import ZoneHistory
@@ -36,7 +37,10 @@ def write_geojson(results: Runs, folder: str | os.PathLike[str], day: int | str 
         raise InputError("a day belongs to one run: choose the run too, with --run N or results.replay(N)")
     else:
         risk, initial = (shares.round(_DIGITS).tolist() for shares in infection_risk(results))
-        layers = {"risk": _points(results, {"infection_risk": risk, "initial_case_share": initial})}
+        columns = {"infection_risk": risk, "initial_case_share": initial}
+        if isinstance(results, ForecastResults):
+            columns |= results.risk.drop(columns="unit").round(_DIGITS).to_dict("list")
+        layers = {"risk": _points(results, columns)}
     return [_write(Path(folder) / f"{name}.geojson", features) for name, features in layers.items()]
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from naadsm_des.core.events import Job, TeamDay
+from naadsm_des.report.totals import as_of_day
 from naadsm_des.report.words import counted, listed, spaced
 from naadsm_des.scenario.scenario import Outbreak
 
@@ -11,7 +12,10 @@ def departure(outbreak: Outbreak, job: Job) -> tuple[int, str]:
     """The day on which a job left its queue, or the run's last, and sentences on how and after what wait."""
     day = outbreak.last_day if job.left_day is None else job.left_day
     queue, wait = f"the {spaced(job.team)} queue", f"after {counted(day - job.day, 'day')}"
-    if job.outcome == "done":
+    as_of = as_of_day(outbreak)
+    if day <= as_of and job.outcome in ("destroyed", "vaccinated"):
+        text = f"Left {queue} {wait}."
+    elif job.outcome == "done":
         text = f"Its turn came in {queue} {wait}{', the soonest possible' * (day == job.day + 1)}."
     elif job.outcome == "waiting":
         text = f"Still in {queue} {wait}."
@@ -19,7 +23,7 @@ def departure(outbreak: Outbreak, job: Job) -> tuple[int, str]:
         text = f"Gave up its place in {queue} {wait}, for a better one."
     else:
         text = f"Left {queue} {wait} without being served (reason: {spaced(job.outcome)})."
-    passed_over = range(job.day + 1, day + (job.outcome == "waiting"))
+    passed_over = range(max(job.day, as_of) + 1, day + (job.outcome == "waiting"))
     return day, " ".join([text, *_causes(outbreak, job, passed_over)])
 
 

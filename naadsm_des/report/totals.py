@@ -10,6 +10,7 @@ import pandas as pd
 from naadsm_des.core.events import INITIAL
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.population.population import Population
+from naadsm_des.results.forecast import ForecastResults
 from naadsm_des.scenario.scenario import Outbreak
 from naadsm_des.space.space import Space
 
@@ -181,7 +182,7 @@ def daily_percentiles(
                 yield from _filled_in(run, day, values.to_numpy(float), days, window)
         yield _frequencies(every_day, np.zeros(days)) * unseen
 
-    return _percentiles(_summed(frequencies()))
+    return _percentiles(_summed(frequencies()), between_runs=not isinstance(results, ForecastResults))
 
 
 def _filled_in(run: np.ndarray, day: np.ndarray, values: np.ndarray, days: int, window: int) -> Iterator[pd.Series]:
@@ -212,11 +213,16 @@ def _few_distinct(values: np.ndarray) -> np.ndarray:
     return np.where(values == np.round(values), values, np.ldexp(np.round(mantissa * 2**14) / 2**14, exponent))
 
 
-def _percentiles(frequencies: pd.Series) -> pd.DataFrame:
-    """What `numpy.percentile` would give for each day's values, from their sorted frequencies."""
+def _percentiles(frequencies: pd.Series, between_runs: bool = True) -> pd.DataFrame:
+    """What `numpy.percentile` would give for each day's values, from their sorted frequencies.
+
+    A forecast's never fall `between_runs`, so that its figures agree with its tables.
+    """
     sizes = frequencies.groupby(level=0).sum()
     values, ends = frequencies.index.get_level_values(1).to_numpy(), frequencies.to_numpy().cumsum()
     within = (sizes.to_numpy()[:, None] - 1) * np.array(PERCENTILES) / 100
+    if not between_runs:
+        within = np.ceil(sizes.to_numpy()[:, None] * (np.array(PERCENTILES) / 100)) - 1
     before = (sizes.cumsum() - sizes).to_numpy()[:, None]
     below, above = (values[ends.searchsorted(before + rank(within), "right")] for rank in (np.floor, np.ceil))
     return pd.DataFrame(below + (above - below) * (within % 1), sizes.index, PERCENTILES)

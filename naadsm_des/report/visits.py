@@ -27,24 +27,28 @@ def units_to_visit(results: ForecastResults, count: int = LISTED) -> pd.DataFram
     """The rows of `risk` that are likeliest to be infected now, without the cases on record, numbered from 1."""
     if not isinstance(count, Integral) or count < 1:
         raise InputError(f"the count is a whole number of units from 1, not {count!r}")
-    units = _ranked(checked_forecast(results))[:count]
-    population, space, cases = results.population, space_of(results), recorded(results).units
-    km = np.array([space.distance(unit, cases) for unit in units.tolist()]).reshape(len(units), len(cases))
+    ranked, population = _ranked(checked_forecast(results))[:count], results.population
+    units = ranked.index.to_numpy()
     columns = {
         "unit": population.id[units],
         "production_type": np.take(population.types, population.type[units]),
         "size": population.size[units],
         **({"region": regions_of(results, units)} if results.settings.get("regions") else {}),
-        **{name: results.risk[name].to_numpy()[units] for name in _CHANCES},
-        "nearest_case": population.id[cases[km.argmin(axis=1)]],
-        "nearest_case_km": km.min(axis=1),
+        **{name: ranked[name].to_numpy() for name in _CHANCES},
+        "nearest_case": population.id[ranked.case],
+        "nearest_case_km": ranked.km.to_numpy(),
     }
     return pd.DataFrame(columns, pd.RangeIndex(1, len(units) + 1, name="rank"))
 
 
-def _ranked(results: ForecastResults) -> np.ndarray:
-    risk = results.risk.drop(recorded(results).units)
-    return risk[risk.infected_now > 0].sort_values(_CHANCES, ascending=False, kind="stable").index.to_numpy()
+def _ranked(results: ForecastResults) -> pd.DataFrame:
+    """By position. Of units with the same chances, the nearer to a case comes first."""
+    from scipy.spatial import KDTree
+
+    cases, space = recorded(results).units, space_of(results)
+    risk, places = results.risk.drop(cases).query("infected_now > 0"), np.column_stack([space.x, space.y])
+    km, nearest = KDTree(places[cases]).query(places[risk.index])
+    return risk.assign(km=km, case=cases[nearest]).sort_values([*_CHANCES, "km"], ascending=[False, False, True])
 
 
 def plot_forecast_map(results: ForecastResults, chance: str = "infected_now", *, ax: Axes | None = None) -> Axes:
@@ -57,7 +61,7 @@ def plot_forecast_map(results: ForecastResults, chance: str = "infected_now", *,
         raise InputError(f"there is no chance called '{chance}'. {suggestion(chance, titles)}")
     space, cases, risk = space_of(results), recorded(results).units, results.risk[chance].to_numpy().copy()
     risk[cases] = 0
-    first = _ranked(results)[: LISTED if chance == "infected_now" else 0]
+    first = _ranked(results).index.to_numpy()[: LISTED if chance == "infected_now" else 0]
     bounds = _around(space, first if len(first) else np.append(cases, np.flatnonzero(risk > 0.02)))
     with panel(ax, titles[chance], "", (WIDTH, 5.4)) as ax:
         size, grey = frame(ax, space, bounds, np.empty(0)), STATE_COLOURS[State.SUSCEPTIBLE]

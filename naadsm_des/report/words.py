@@ -14,7 +14,7 @@ _OUTCOMES = {
     "first_detection_day": "Day of first detection",
     "last_restriction_day": "Last day of restrictions",
     "unit_days_restricted": "Unit-days under restrictions",
-    "hidden_infections": "Infected but not found when the record ended",
+    "hidden_infections": "Hidden when the record ended",
     "units_died": "Units that died",
     "animals_died": "Animals that died",
 }

@@ -23,6 +23,16 @@ def overview(scenario: Scenario) -> list[str]:
     counts = np.bincount(population.state, minlength=len(State))
     if starts := [f"{counts[state]:,} {state.label.replace('_', ' ')}" for state in State if state and counts[state]]:
         sentences.append(f"Initial states in the population: {', '.join(starts)}.")
+    if history := scenario.history:
+        known = history.known
+        counted = [f"cases {len(known.cases):,}"]
+        counted += [
+            f"{work} {len(done):,}, with {len(known.planned.get(work, ())):,} planned"
+            for work, done in known.done.items()
+        ]
+        sentences.append(
+            f"On record by day {history.as_of:,}, in place of any initial infections: {'; '.join(counted)}."
+        )
     if zones := [f"{name} ({km:g} km)" for name, km in zip(scenario.zones, scenario.zone_radii_km, strict=False)]:
         sentences.append(f"Zones, the strictest first: {', '.join(zones)}.")
     if regions := scenario.regions:

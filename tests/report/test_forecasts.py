@@ -1,6 +1,7 @@
 """The pages and figures of an outbreak under way, mostly on one that can be worked out by hand."""
 
 import copy
+import json
 import re
 
 import numpy as np
@@ -12,7 +13,7 @@ from report_examples import COWS, IDS, PIGS, figure_texts, page_text
 import naadsm_des as nd
 from naadsm_des import InputError, report
 from naadsm_des.cli import main
-from naadsm_des.report import fit_page, replay
+from naadsm_des.report import fit_page, recorded, replay
 
 NORTH, RATE = "<i>North</i>", "processes.introductions.rate_per_day"
 
@@ -42,7 +43,7 @@ def row():
         "destruction_programme": {"capacity_per_day": 1},
     }
     history = {"file": pd.DataFrame({"id": ids[:3], "detected": [3, 6, 9], "culled": [4, 7, 10]}), "as_of": 10}
-    population = nd.load_population(units, coordinates_in="km", size=10)
+    population = nd.load_population(units, coordinates_in="km", size=10, crs="EPSG:27700")
     return nd.Scenario(population, processes, plugins=[Relay], regions="county", history=history, name="</title><h1>")
 
 
@@ -70,12 +71,12 @@ def drawn(line):
 def test_the_first_screen_of_a_forecast(page):
     first = page_text(page).partition("Where to look first")[0]
     for words in (
-        "Forecast for the 8 days after day 10",
+        "Forecast for 8 days after day 10",
         "Infected now, not yet found1 ",
         "New cases in 7 days2 ",
         "New cases in 8 days3 ",
         "Units destroyed in 8 days2 ",
-        "The record ends on day 10, with 3 cases. Of those, 2 came in its last 7 days.",
+        "The record ends on day 10, with 3 cases. Its last 7 days had 2.",
         "more than that in 0% of runs, and fewer in 0%",
         f"Likeliest to be infected now: unit {IDS[0]} (100%).",
         f"expect 100% in {NORTH}.",
@@ -112,12 +113,19 @@ def test_the_fan_goes_on_from_the_record(forecast, ax, options, counts):
     assert [(past | ahead)[day] for day in range(8, 19)] == counts
 
 
+def test_the_fan_has_the_quantiles_of_the_table(fit):
+    results = nd.forecast(fit, 5, 12, seed=1, jobs=1)
+    table = results.quantiles()[[0.05, 0.25, 0.5, 0.75, 0.95]].to_numpy()
+    assert (table[:, 0] < table[:, -1]).any()
+    assert (recorded.detections(results, 99).loc[31:].to_numpy() == 28 + table).all()
+
+
 def test_units_to_visit_are_ranked_and_leave_out_known_cases(forecast):
     other = copy.copy(forecast)
     other.risk = forecast.risk.assign(infected_now=[0, 0, 1, 0.2, 0.5, 0.2, 0], detected_ahead=[0, 0, 0, 0, 0, 0.1, 1])
     visits = report.units_to_visit(other)
     assert visits.unit.tolist() == [IDS[1], IDS[2], IDS[0]]
-    assert (set(visits.nearest_case), visits.nearest_case_km.tolist()) == ({"c"}, [2, 3, 1])
+    assert (set(visits.nearest_case), visits.nearest_case_km.tolist()) == ({"c"}, pytest.approx([2, 3, 1], 0.01))
     assert report.units_to_visit(other, 1).unit.tolist() == [IDS[1]]
 
 
@@ -136,9 +144,25 @@ def test_a_team_that_cannot_keep_up(row, tmp_path):
     assert "no capacity to spare on 7 of the next 8 days. Its queue reaches 3 units." in text
 
 
+@pytest.mark.slow
+def test_an_assumed_trend_is_a_caveat(row, tmp_path):
+    results = nd.forecast(row.changed({"history.drift.trend": float(np.log(0.8))}), 1, 1, seed=1, jobs=1)
+    assert "goes on falling, by about 20% every 7 days" in page_text(report.write_report(results, tmp_path))
+
+
+@pytest.mark.slow
+def test_a_forecast_reports_the_fit_that_it_makes(fit, tmp_path):
+    options = ["--ahead", "2", "--runs", "2", "--seed", "1", "--jobs", "1", "--out", str(tmp_path)]
+    assert main(["forecast", str(fit.folder.parent / "steady.yaml"), *options]) == 0
+    assert "Prior against posterior" in page_text(tmp_path / "fit" / "report.html")
+    text = page_text(tmp_path / "report.html")
+    assert "The scenario has no teams" in text and "Nothing was fitted" not in text
+
+
 def test_ordinary_runs_count_only_what_follows_the_record(runs, tmp_path):
     text = page_text(report.write_report(runs, tmp_path))
     assert "The record ends on day 10, with 3 cases. Counts and costs here are of what follows it." in text
+    assert "cases 3; destroyed 3, with 0 planned" in text
     assert "spread to 3 more units" in text and "destroyed 4 units" in text and "first detected" not in text
     assert (
         "after the record ended on day 10, spread to 3 units" in replay.record(runs.replay(1), "", "").facts["summary"]
@@ -155,6 +179,12 @@ def test_a_story_tells_the_record_from_guesses(runs):
     story = report.explain(runs.replay(1), "c")
     assert "Day 9: Detected (on record)" in story and "Day 10: Destroyed (on record)" in story
     assert "Day 10: The record ends here." in story and "history" not in story
+    assert "without being served" not in story and "no capacity" not in story
+
+
+def test_a_forecasts_geojson_has_its_risks(forecast, tmp_path):
+    units = json.loads(report.write_geojson(forecast, tmp_path)[0].read_text(encoding="utf-8"))["features"]
+    assert [unit["properties"]["detected_ahead"] for unit in units] == [0, 0, 0, 1, 1, 1, 0]
 
 
 @pytest.fixture(scope="module")
@@ -201,7 +231,7 @@ def test_a_fits_figures_show_its_tables(fit, ax):
         ({"poor": ["type"]}, "informed", "Do not rely on this fit: it matches the cases poorly."),
         ({"converged": False}, "informed", "Do not rely on this fit: it has not converged."),
         ({"cases": 5}, "informed", "rests on only 5 cases"),
-        ({"cases": 0}, "uninformed", "Nothing could be fitted"),
+        ({"cases": 0}, "uninformed", "rests on next to nothing"),
     ],
 )
 def test_a_fits_verdict(fit, checks, learned, verdict):
