@@ -180,7 +180,8 @@ def _cautions(results: ForecastResults, record: Recorded, scores: list[dict[str,
     history = as_block(results.settings["history"])
     if trend := np.median(results.runs.get("history.drift.trend", (history.get("drift") or {}).get("trend") or 0)):
         change = f"{'falling' if trend < 0 else 'rising'}, by about {percent(abs(np.expm1(trend)))}"
-        yield f"It assumes that transmission goes on {change} every {counted(history.get('period_days') or _WEEK, 'day')}."
+        period = counted(history.get("period_days") or _WEEK, "day")
+        yield f"It assumes that transmission goes on {change} every {period}."
     if len(record.days) and len(record.units) < FEW_CASES:
         yield f"With only {counted(len(record.units), 'case')} on record, this rests mostly on assumptions."
     if missed := [day_name(row["as_of"], start_date_of(results)) for row in scores if not row["held"]]:

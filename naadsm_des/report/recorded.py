@@ -33,7 +33,7 @@ def recorded(results: Runs) -> Recorded:
     outline = outline_of(results)
     cases = outline.get("cases", {"unit": [], "day": []})
     ids = [*cases["unit"], *outline.get("other_cases", ())]
-    units = pd.Index(population_of(results).id).get_indexer(ids) if ids else np.empty(0, int)
+    units = np.array([population_of(results).position(id) for id in ids], int)
     return Recorded(outline.get("as_of", 0), units, np.array(cases["day"], int))
 
 
