@@ -11,9 +11,12 @@
 #
 # Left out: the confinement of organic ducks, cases found by testing culled flocks, and all movements and changes of
 # flock after 13 January, where the tables end. The durations are round figures for the disease.
+#
+# One version was run before this one. It had no trend, fitted layers badly, and gave a median of some 2,000 cases. The
+# prior on the trend is that of cumbria.yaml, where a forecast without it ran far too high.
 name: Avian influenza on Jolly Island
 start_date: 2025-12-08
-runs: 400
+runs: 300
 population:
   file: ../../../shared/forecasts/jolly-island/population.csv
   crs: EPSG:32626
@@ -51,7 +54,7 @@ processes:
     rate_per_day: 0.005
     scale_km: 2
     power: 2.5
-    susceptibility: {default: 1, conventional: 0.3, organic: 0.3}
+    susceptibility: {default: 1, conventional: 0.3, organic: 0.3, layer: 0.5}
   recorded_movements:
     file: ../../../shared/forecasts/jolly-island/movement.csv
     infection_probability: 0.5                                    # tests before shipment stop the rest
@@ -72,7 +75,7 @@ policy_changes:
       processes.ring_destruction.radius_km:
         {default: null, any -> broiler_1: 3, any -> broiler_2: 3, any -> layer: 3}
       processes.destruction_programme.capacity_per_day: [[22, 15], [50, 100]]   # 14 January to 11 February
-      processes.kernel_spread.susceptibility.broiler_2: 0.7
+      processes.kernel_spread.susceptibility.broiler_2: 0.65
 
 uncertain:
   processes.introductions.rate_per_day: {distribution: log_uniform, min: 0.03, max: 3}
@@ -81,4 +84,5 @@ uncertain:
   processes.kernel_spread.power: {distribution: uniform, min: 2, max: 4}
   processes.kernel_spread.susceptibility.conventional: {distribution: log_uniform, min: 0.03, max: 1}
   processes.kernel_spread.susceptibility.organic: {distribution: log_uniform, min: 0.1, max: 2}
-  policy_changes.1.set.processes.kernel_spread.susceptibility.broiler_2: {distribution: uniform, min: 0.3, max: 1}
+  processes.kernel_spread.susceptibility.layer: {distribution: log_uniform, min: 0.1, max: 2}
+  history.drift.trend: {distribution: uniform, min: -0.4, max: 0}

@@ -41,9 +41,7 @@ def _quantiles(draws: Any, prefix: str = "") -> dict[str, Any]:
 def _parameters(priors: Priors, prior: pd.DataFrame, posterior: pd.DataFrame, scores: np.ndarray) -> pd.DataFrame:
     """Prior and posterior are compared as normal scores, so that a parameter's scale does not matter."""
     middle, spread = (each(scores[:, : len(priors.all_keys)], axis=0) for each in (np.median, np.std))
-    verdict = np.select(
-        [abs(middle) > 2, (spread > 0.85) & (abs(middle) < 0.35)], ["at_edge", "uninformed"], "informed"
-    )
+    verdict = np.select([abs(middle) > 2, (spread > 0.8) & (abs(middle) < 0.4)], ["at_edge", "uninformed"], "informed")
     columns = {"parameter": priors.all_keys, **_quantiles(prior, "prior_"), **_quantiles(posterior)}
     table = pd.DataFrame(columns | {"narrowing": np.maximum(1 - spread, 0), "verdict": verdict})
     return table[list(map(priors.varies, priors.all_keys))].reset_index(drop=True)
@@ -57,7 +55,10 @@ def _fitted(
     expected, edges = likelihood.expected(scores).reshape(-1, *cells.shape), [0, *cells.edges_km, np.inf]
     last_days = [*(cells.first_days[1:] - 1), cells.as_of]
     spans = {
-        "period": [(f"days {a} to {b}", a, b) for a, b in zip(cells.first_days, last_days, strict=True)],
+        "period": [
+            (f"days {a} to {b}" if a < b else f"day {a}", a, b)
+            for a, b in zip(cells.first_days, last_days, strict=True)
+        ],
         "type": [(name, np.nan, np.nan) for name in scenario.population.types],
         "distance": [
             (f"{a:g} to {b:g} km".replace("to inf km", "km or more"), a, b)
@@ -99,6 +100,6 @@ def warnings(parameters: pd.DataFrame, verdict: Mapping[str, Any]) -> Iterator[s
         )
     own = parameters[~parameters.parameter.str.startswith("history.")]
     for name in own.parameter[own.verdict == "uninformed"]:
-        yield f"the data tell next to nothing about {name}: its posterior is its prior."
+        yield f"the data tell next to nothing about {name}: its posterior is much like its prior."
     for name in own.parameter[own.verdict == "at_edge"]:
         yield f"the data push {name} to the edge of its prior. Widen that, unless it cannot be otherwise."

@@ -60,7 +60,7 @@ def forecast(
     scenario = (fitted.fitted_scenario if fitted else base).changed({"days": as_of + ahead, "min_days": as_of + ahead})
     job, tables = Job(seed, jobs, out, overwrite, executor), stored_tables(False, scenario)
     with job.open(manifest_for("forecast", scenario, tables, design={"ahead": ahead}), scenario):
-        job.warn(*(warning for warning in (fitted.warnings if fitted else ()) if warning not in job.manifest.warnings))
+        job.warn(*(warning for warning in (fitted.warnings if fitted else ()) if warning not in base.warnings))
         store = job.store(job.manifest, job.place)
 
         def results() -> ForecastResults:
