@@ -38,7 +38,19 @@ def from_today(scenario: Scenario, as_of: int, *changes: Mapping[str, Any]) -> S
     variant = scenario.changed({key: value for key, value in pairs if key not in later})
     change = {"name": "strategy", "when": {"day": as_of + 1}, "set": later}
     planned = variant.settings.get("policy_changes") or []
-    return variant.changed({"policy_changes": [*planned, change]}) if later else variant
+    again = [each for name in switched_off(later) for each in _removed_again(variant, name, as_of)]
+    return variant.changed({"policy_changes": [*planned, change, *again]}) if later else variant
+
+
+def _removed_again(scenario: Scenario, process: str, as_of: int) -> Iterator[dict[str, Any]]:
+    """A planned change to a process would bring it back, so it is removed once more on that day."""
+    given = [each for each in scenario.settings.get("policy_changes") or [] if isinstance(each, Mapping)]
+    stages = [stage for plan in scenario.policy.plans.get(process, ()) for stage in plan.stages]
+    for number in sorted({number for stage in stages for number in stage.next}):
+        change, when = scenario.policy.changes[number], given[number]["when"]
+        if change.day is None or change.day > as_of + 1:
+            when = when if change.day else {"all": [when, {"day": as_of + 1}]}
+            yield {"name": f"no {process} despite {change.name}", "when": when, "set": {f"processes.{process}": False}}
 
 
 def switched_off(changes: Mapping[str, Any]) -> Iterator[str]:

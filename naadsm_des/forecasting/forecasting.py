@@ -30,7 +30,7 @@ def forecast(
     ahead: int,
     runs: int | None = None,
     *,
-    back_test: Iterable[Any] = (),
+    back_test: Any = (),
     seed: int | None = None,
     jobs: int | None = None,
     out: Folder = None,
@@ -50,7 +50,10 @@ def forecast(
     ahead = whole("ahead", ahead, 1, MOST_DAYS - as_of)
     runs = whole("runs", base.settings.get("runs", USUAL_RUNS) if runs is None else runs, 1, MOST_RUNS)
     refuse_too_many(runs, as_of + ahead)
-    earlier = sorted({_earlier_day(day, base) for day in back_test})
+    if fitted and as_of < fitted.as_of:
+        raise InputError(f"the fit has seen the cases up to day {fitted.as_of}. To go back to day {as_of}, fit again.")
+    is_one_day = isinstance(back_test, str) or not isinstance(back_test, Iterable)
+    earlier = sorted({_earlier_day(day, base) for day in ([back_test] if is_one_day else back_test)})
     options: dict[str, Any] = {"jobs": jobs, "overwrite": overwrite, "executor": executor}
     if not fitted and base.uncertain.distributions and not base.uncertain.rows:
         folder = Numbered(f"{out.stem}-{FIT}") if isinstance(out, Numbered) else out and Path(out, FIT)
@@ -60,6 +63,8 @@ def forecast(
     scenario = (fitted.fitted_scenario if fitted else base).changed({"days": as_of + ahead, "min_days": as_of + ahead})
     job, tables = Job(seed, jobs, out, overwrite, executor), stored_tables(False, scenario)
     with job.open(manifest_for("forecast", scenario, tables, design={"ahead": ahead}), scenario):
+        if job.folder and is_fit(inside := job.folder / FIT) and not (fitted and inside.samefile(fitted.folder or ".")):
+            job.warn(f"its folder `{FIT}` holds a fit that this forecast did not use.")
         job.warn(*(warning for warning in (fitted.warnings if fitted else ()) if warning not in base.warnings))
         store = job.store(job.manifest, job.place)
 
@@ -85,7 +90,8 @@ def forecast(
 
 def _earlier_day(given: Any, scenario: Scenario) -> int:
     day, history = dated.day(given, scenario.start_date, Slot(("back_test",))), history_of(scenario)
-    first = min(history.known.detections()[1], default=history.as_of)
-    if not first <= day < history.as_of:
+    if not len(days := history.known.detections()[1]):
+        raise InputError("back_test: forecasts are scored against the history's detections, and it has none.")
+    if not (first := days[0]) <= day < history.as_of:
         raise InputError(f"back_test: day {day} is not from the first detection, on day {first}, to before `as_of`.")
     return day

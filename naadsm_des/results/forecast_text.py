@@ -38,14 +38,14 @@ def forecast_text(results: ForecastResults) -> str:
         horizons = sorted({min(7, results.ahead), results.ahead}) if target == TARGETS[0] else [results.ahead]
         for horizon in horizons if target == TARGETS[0] or quantiles.to_numpy().any() else ():
             levels, title = quantiles.loc[horizon], _title(target).partition(" (")[0]
-            rows.append([f"{title} within {horizon} days", _number(levels[0.5]), _span(levels[0.05], levels[0.95])])
+            rows.append([f"{title} within {_days(horizon)}", _number(levels[0.5]), _span(levels[0.05], levels[0.95])])
     unknown = results.risk[~results.risk.unit.isin(results.cases.unit)].query("infected_now > 0")
     likeliest = [["Likeliest to be infected now", "chance"]]
     likeliest += [
         [f"  {row.unit}", _percent(row.infected_now)]
         for row in unknown.nlargest(UNITS_SHOWN, ["infected_now", "detected_ahead"]).itertuples()
     ]
-    lines = [_heading(results, f"{results.ahead} days after day {results.as_of}, {_runs(len(results))}"), ""]
+    lines = [_heading(results, f"{_days(results.ahead)} after day {results.as_of}, {_runs(len(results))}"), ""]
     lines += [*_aligned(rows), *(["", *_aligned(likeliest)] if len(unknown) else [])]
     if results.back_test is not None:
         scores = [["Back-test", "cases", "forecast", "90% interval", "WIS / baseline's", "AUC", "baseline's"]]
@@ -55,6 +55,10 @@ def forecast_text(results: ForecastResults) -> str:
             skill = [
                 _number(value) for value in (own.wis.mean() / own.baseline_wis.mean(), last.auc, last.baseline_auc)
             ]
-            scores.append([f"  {len(own)} days after day {as_of}", *counts, *skill])
+            scores.append([f"  {_days(len(own))} after day {as_of}", *counts, *skill])
         lines += ["", *_aligned(scores)]
     return "\n".join(lines)
+
+
+def _days(count: int) -> str:
+    return f"{count} day{'s' * (count != 1)}"

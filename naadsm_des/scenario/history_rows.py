@@ -16,11 +16,11 @@ INFECTED, DETECTED = "infected", "detected"
 _WORDS = {
     INFECTED: "infected infection",
     DETECTED: "detected detection confirmed confirmation diagnosed diagnosis reported report notified notification",
-    DESTROYED: "destroyed destruction culled cull culling depopulated depopulation slaughtered slaughter",
+    DESTROYED: "destroyed destruction culled cull culling depopulated depopulation slaughtered slaughter killed",
     VACCINATED: "vaccinated vaccination",
 }
 _FORMS = ("{}", "{} day", "{} date", "date {}", "day {}", "date of {}", "day of {}", "{} on", "{} end", "{} start")
-_STEMS = {DESTROYED: "destr|cull|depop|slaught", VACCINATED: "vacc"}
+_STEMS = {DESTROYED: "destr|cull|depop|slaught|kill|euthan|stamp|remov|dispos", VACCINATED: "vacc|immuni"}
 _STATUS_HEADINGS = ("status", "cull status", "culling status", "destruction status", "vaccination status")
 _STATUSES = {
     "planned": "plan|schedul|pending|await|waiting|queue|order|todo|notstarted",

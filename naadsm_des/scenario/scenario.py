@@ -47,7 +47,7 @@ from naadsm_des.scenario.settings import (
 )
 from naadsm_des.scenario.tables import table_for
 from naadsm_des.scenario.uncertain import Values
-from naadsm_des.scenario.unexplained import unexplained
+from naadsm_des.scenario.unexplained import detects, unexplained
 from naadsm_des.scenario.writing import save
 from naadsm_des.space.space import TOLERANCE_KM, Space
 
@@ -283,6 +283,8 @@ class Scenario:
             if is_new_record:
                 known.doubts.extend(unexplained(known, partial(self._simulate_until, known.as_of + 1, 0)))
             self.warnings += [f"history: {doubt}" for doubt in known.doubts]
+            if known.has_detections and not any(map(detects, self._all_processes.values())):
+                self.warnings.append("history: no process finds new cases. Add `clinical_detection`.")
 
     def _bind_history(self, own: Settings, binder: Rebinder, original: "Scenario | None") -> bool:
         """Returns whether its tables had to be read."""

@@ -6,9 +6,10 @@ import numpy as np
 
 from naadsm_des.core.events import Exposure, Infection, StateChange
 from naadsm_des.core.history import HISTORY, Known
+from naadsm_des.core.process import Process
 from naadsm_des.core.record import Record
 from naadsm_des.files.problems import Problems, quoted
-from naadsm_des.population.states import INFECTED
+from naadsm_des.population.states import INFECTED, State
 
 TRIALS = 6
 REACH = 3  # times the longest exposure of the trials
@@ -16,9 +17,18 @@ LINGERING_DAYS = 21  # for which a chain of unseen infections is taken to outlas
 _ANYWAY = "It is imposed all the same"
 _COMPLAINTS = {
     "immune": f"cannot be infected in this scenario, or held no animals then. {_ANYWAY}, but infects nobody.",
+    "early": "must have been shedding before day 1, when nothing spreads, so too few hidden infections are drawn. "
+    "Let day 1 be a few weeks before the first case.",
     "remote": f"is a case that no process could have caused: it is out of reach of every earlier one. {_ANYWAY}. "
     "Is a route missing, or `introductions`?",
 }
+
+
+def detects(process: Process) -> bool:
+    """Other built-in processes find only what tracing or a team's visit leads them to."""
+    if process.is_built_in:
+        return process.process_name() in ("clinical_detection", "active_surveillance")
+    return process.mentions("detect", "LabSample")
 
 
 def unexplained(known: Known, trial: Callable[[int], Record]) -> list[str]:
@@ -50,6 +60,9 @@ def _suspects(known: Known, record: Record, reach_km: float) -> Iterator[tuple[i
     began = dict(zip(record.column(Infection, "unit"), record.column(Infection, "day"), strict=True))
     changes = zip(*(record.column(StateChange, name) for name in ("unit", "day", "state", "previous")), strict=True)
     ended = {unit: day for unit, day, state, previous in changes if previous in INFECTED and state not in INFECTED}
+    for unit, course in zip(record.column(Infection, "unit"), record.column(Infection, "course"), strict=True):
+        if unit in known.cases and course.days_already_in_first_stage and course.stages[0][0] != State.LATENT:
+            yield unit, "early"
     units = np.array(list(known.cases))
     days = np.array([case.detected or case.infected for case in known.cases.values()])
     ends = np.array([ended.get(unit, np.inf) for unit in known.cases])

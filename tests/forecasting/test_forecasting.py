@@ -73,3 +73,14 @@ def test_plain_runs_leave_alone_a_users_files_with_a_forecasts_names(tmp_path):
     for seed in (1, 2):
         run("ten-units", 1, seed=seed, out=tmp_path, overwrite=True)
     assert (tmp_path / "risk.csv").read_text() == "mine"
+
+
+def test_a_fit_cannot_forecast_from_a_day_whose_future_it_has_seen(fitted):
+    with pytest.raises(InputError, match="has seen the cases up to day 30"):
+        forecast(fitted.changed({"history.as_of": 20}), 5)
+
+
+@pytest.mark.parametrize("day", ["35", 35])
+def test_one_day_for_a_back_test_is_taken_whole(fitted, day):
+    with pytest.raises(InputError, match="day 35 is not"):
+        forecast(fitted, 5, back_test=day)

@@ -3,8 +3,9 @@
 import pandas as pd
 import pytest
 from history_helpers import under_way
+from model_probes import daily
 
-from naadsm_des import InputError, load
+from naadsm_des import Experiment, Focus, InputError, load
 from naadsm_des.testing import Unit
 
 SPREAD = {"kernel_spread": {"rate_per_day": 0.2, "shape": "table", "table": [[0, 1], [1.5, 1], [1.6, 0]]}}
@@ -111,3 +112,31 @@ def test_a_saved_scenario_keeps_its_history(tmp_path):
     again = load(scenario.save(tmp_path))
     assert again.simulate(3).table("events").equals(scenario.simulate(3).table("events"))
     assert list(again.changed({"history.as_of": 10}).history.known.cases) == [0]
+
+
+@pytest.mark.parametrize(("detected", "warned"), [(2, True), (3, False)])
+def test_a_case_that_sheds_before_day_1_is_a_warning(detected, warned):
+    """It is found on its third clinical day."""
+    warnings = under_way({0: {"detected": detected}}, 5, **SPREAD).warnings
+    assert any("before day 1" in warning for warning in warnings) == warned
+
+
+def test_a_record_that_no_process_can_carry_on_is_a_warning():
+    def warned(**processes):
+        warnings = under_way({0: {"detected": 9}}, 9, **processes).warnings
+        return any("no process finds" in warning for warning in warnings)
+
+    assert warned(clinical_detection=False) and not warned()
+
+
+@pytest.mark.parametrize("when", [{"day": 20}, {"days_since_first_detection": 10}, {"day": 12}, {"detections": 1}])
+def test_what_a_strategy_removes_stays_removed_after_the_history_and_not_before(when):
+    def infect(sim):
+        sim.expose(5) if sim.day == 17 else None
+
+    planned = [{"when": when, "set": {"processes.zone_foci.detected": True, "processes.zone_foci.traced": ["direct"]}}]
+    scenario = under_way({0: {"detected": 9}, 1: {"detected": 14}}, 15, plugins=[daily(infect)], zone_foci={})
+    scenario = scenario.changed({"zones": {"Ring": {"radius_km": 1}}, "policy_changes": planned, "min_days": 30})
+    strategies = Experiment(scenario, {"on": {}, "off": {"processes.zone_foci": False}}).scenarios
+    foci = {name: [focus.day for focus in each.simulate().of(Focus)] for name, each in strategies.items()}
+    assert foci == {"on": [9, 14, 22], "off": [9, 14]}
