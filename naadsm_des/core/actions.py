@@ -5,7 +5,7 @@ Each takes one unit, or an array or list of them. Its other numbers are then one
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import groupby, repeat
+from itertools import compress, groupby, repeat
 from operator import attrgetter, index
 from typing import Any
 
@@ -32,7 +32,7 @@ from naadsm_des.core.events import (
     VaccinationRequest,
 )
 from naadsm_des.core.run import Run
-from naadsm_des.core.several import SEVERAL, each
+from naadsm_des.core.several import SEVERAL, as_units, each
 from naadsm_des.population.states import INFECTED, Course
 
 Causes = str | list[str]  # one for all, or one each
@@ -196,13 +196,14 @@ class Actions:
             self._resolution.ledger.contact_scalings.append(scaling)
 
     def _past_barriers(self, route: str, via: int | None, unit: Any, source: Any, *beside: Any) -> list[Any]:
-        units = np.array(self._units(unit), np.int64)
-        sources = np.array(self._sources(source, len(units)), np.int64)
+        count = len(units := self._units(unit))
+        columns = [units, self._sources(source, count), *(each(values, count) for values in beside)]
         market = None if via is None else self._unit(via)
-        goes = np.all([barrier.lets_pass(route, sources, units, market) for barrier in self._barriers], axis=0)
-        return [
-            np.asarray(values)[goes] if isinstance(values, SEVERAL) else values for values in (units, sources, *beside)
-        ]
+        for barrier in self._barriers:
+            goes = barrier.lets_pass(route, as_units(columns[1]), as_units(columns[0]), market).tolist()
+            if not all(goes):
+                columns = [list(compress(column, goes)) for column in columns]
+        return columns
 
     def _expose(self, route: str, contact: str | None, unit: int, source: int, adequate: bool, delay: int) -> None:
         if delay:

@@ -8,6 +8,7 @@ import numpy as np
 from naadsm_des.core.clock import Clock
 from naadsm_des.core.draws import spun_off_each
 from naadsm_des.core.random import Random
+from naadsm_des.core.several import one_each
 
 
 class Barrier:
@@ -19,8 +20,9 @@ class Barrier:
         if via is not None:
             market = np.full(len(units), via)
             return self._made_today(sources, market) & self._made_today(market, units)
-        shares, goes = np.broadcast_to(self._share_going(sources, units), len(units)), np.ones(len(units), bool)
-        if (doubtful := shares < 1).any():
+        shares = one_each(self._share_going(sources, units), len(units))
+        goes = shares >= 1
+        if len(doubtful := (~goes).nonzero()[0]):
             journeys = sources[doubtful] * self._units + units[doubtful]
             goes[doubtful] = self._random(route).chance(shares[doubtful], journeys)
         return goes

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -133,7 +134,7 @@ class Units:
     def days_in_state(self, unit: Any) -> Any:
         """0 on the first day."""
         if isinstance(unit, SEVERAL):
-            return _each(self.days_in_state, unit, np.int64)
+            return self._clock.day - np.array(list(map(self._ledger.entered_state.get, listed(unit), repeat(1))), int)
         return self._clock.day - self._ledger.entered_state.get(unit, 1)
 
     def last_detection_day(self, unit: Any) -> Any:

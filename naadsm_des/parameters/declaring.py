@@ -77,6 +77,11 @@ class ByName(dict[Any, T], Generic[T]):
         values: Any = [value.given if isinstance(value, ByName) else value is not None for value in self.values()]
         return np.array(values).reshape(self.array.shape[: np.ndim(values) + isinstance(self, ByPair)])
 
+    @cached_property
+    def level_from(self) -> int:
+        """For charts: a whole x from which none of them changes any more."""
+        return math.ceil(max((chart.points[-1][0] for chart in self.array.flat if callable(chart)), default=0))
+
     def at(self, x: float) -> np.ndarray:
         """Like `array`, for charts: their values at `x`."""
         values = [chart(x) if callable(chart) else math.nan for chart in self.array.flat]

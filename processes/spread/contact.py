@@ -69,8 +69,10 @@ class _Contact(Process):
 
     def rounds(self, sim: Sim, sources: np.ndarray) -> Iterator[tuple[np.ndarray, Any]]:
         """The sources that make another contact today, and the production types that it goes to."""
-        days, scale = sim.days_since_detection, sim.units.contact_scale(sim.name)
+        last_change = max(self.movement_control.level_from, self.zone_movement_control.level_from)
+        days = min(sim.days_since_detection, last_change)
         at_random, fixed = sim.once(lambda: self.rates(days))
+        scale = sim.units.contact_scale(sim.name)
         rates, factors = sim.units.look_up(at_random, sources), scale(sources)[:, np.newaxis] if scale else 1.0
         yield from sim.random.poisson_rounds(rates * factors if scale else rates, sources)
         if fixed is not None:
