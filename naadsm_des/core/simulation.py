@@ -28,8 +28,8 @@ def simulate(
     past: Callable[[Run], Any] | None = None,
 ) -> Record:
     """With `fixed_value`, every random draw is that number. `past` makes what holds the run to a history."""
-    compiling.load()
     with collector_paused():
+        compiling.load()
         run = Run(model, seed, number, fixed_value)
         run.past = past and past(run)
         days = run.clock.process(_days(run))
