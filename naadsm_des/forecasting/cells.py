@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from naadsm_des.core.events import Destruction, Vacated
-from naadsm_des.core.history import History, Unrecorded
+from naadsm_des.core.history.known import History, Unrecorded
 from naadsm_des.core.record import Record
 from naadsm_des.scenario.scenario import Scenario
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 from attrs import field, frozen
 
-from naadsm_des.core.history import History
+from naadsm_des.core.history.known import History
 from naadsm_des.errors import InputError
 from naadsm_des.experiment.job import Folder, Job, log, manifest_for, whole
 from naadsm_des.experiment.running import as_scenario

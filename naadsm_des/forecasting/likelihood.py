@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gammaln, log_ndtr
 
-from naadsm_des.core.transmission import LARGEST_FACTOR
+from naadsm_des.core.history.transmission import LARGEST_FACTOR
 from naadsm_des.forecasting.cells import Cells
 from naadsm_des.forecasting.emulator import Emulator
 from naadsm_des.forecasting.priors import Priors

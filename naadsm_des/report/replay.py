@@ -11,7 +11,7 @@ import pandas as pd
 from attrs import frozen
 
 from naadsm_des.core import events as e
-from naadsm_des.core.history import HISTORY
+from naadsm_des.core.history.known import HISTORY
 from naadsm_des.population.population import Population
 from naadsm_des.population.states import INFECTED, State
 from naadsm_des.report.history import first_detections, outbreak_bounds, outlines, state_changes

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from naadsm_des.core import events as e
-from naadsm_des.core.history import HISTORY
+from naadsm_des.core.history.known import HISTORY
 from naadsm_des.files.names import snake_case
 from naadsm_des.population.states import INFECTED, State
 from naadsm_des.report.history import one_run, state_changes

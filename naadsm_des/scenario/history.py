@@ -5,7 +5,7 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from naadsm_des.core.history import DESTROYED, VACCINATED, Case, History, Known
+from naadsm_des.core.history.known import DESTROYED, VACCINATED, Case, History, Known
 from naadsm_des.errors import InputError
 from naadsm_des.files.problems import Problems, quoted
 from naadsm_des.files.table import Table

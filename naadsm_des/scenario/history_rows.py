@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from attrs import frozen
 
-from naadsm_des.core.history import DESTROYED, VACCINATED
+from naadsm_des.core.history.known import DESTROYED, VACCINATED
 from naadsm_des.errors import InputError
 from naadsm_des.files.headings import squeezed
 from naadsm_des.files.problems import Problems, quoted

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from naadsm_des.core.history import History
+from naadsm_des.core.history.known import History
+from naadsm_des.core.history.rehearsal import Precedents, rehearse
+from naadsm_des.core.history.retracing import simulate_from
 from naadsm_des.core.model import Model
 from naadsm_des.core.process import Process
 from naadsm_des.core.record import Record
-from naadsm_des.core.rehearsal import Precedents, rehearse
-from naadsm_des.core.retracing import simulate_from
 from naadsm_des.core.simulation import simulate
 from naadsm_des.errors import InputError, suggestion
 from naadsm_des.files.names import snake_case

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from naadsm_des.core.events import Exposure, Infection, StateChange
-from naadsm_des.core.history import HISTORY, Known
+from naadsm_des.core.history.known import HISTORY, Known
 from naadsm_des.core.process import Process
 from naadsm_des.core.record import Record
 from naadsm_des.files.problems import Problems, quoted

@@ -16,7 +16,7 @@ from naadsm_des import (
     Vaccination,
     load,
 )
-from naadsm_des.core.history import Unrecorded
+from naadsm_des.core.history.known import Unrecorded
 from naadsm_des.testing import Unit
 
 CULLING = {"destroy_detected": {}, "destruction_programme": {"capacity_per_day": 1}}

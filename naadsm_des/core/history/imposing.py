@@ -15,7 +15,7 @@ import attrs
 from naadsm_des.core.actions import Causes
 from naadsm_des.core.clock import Phase, Steps
 from naadsm_des.core.events import Exposure, Trace
-from naadsm_des.core.history import DESTROYED, HISTORY, VACCINATED, History
+from naadsm_des.core.history.known import DESTROYED, HISTORY, VACCINATED, History
 from naadsm_des.core.run import Run
 from naadsm_des.core.sim import Sim
 from naadsm_des.core.team import Team

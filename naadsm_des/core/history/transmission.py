@@ -8,7 +8,7 @@ import numpy as np
 
 from naadsm_des.core.clock import Phase, Steps
 from naadsm_des.core.events import Exposure
-from naadsm_des.core.history import HISTORY, History
+from naadsm_des.core.history.known import HISTORY, History
 from naadsm_des.core.sim import Sim
 from naadsm_des.population.states import State
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from naadsm_des.core.clock import Steps
 from naadsm_des.core.events import NO_UNIT, Vacated
-from naadsm_des.core.history import DESTROYED, HISTORY, History, Unrecorded
-from naadsm_des.core.imposing import Imposing, Timing, borrowed
+from naadsm_des.core.history.imposing import Imposing, Timing, borrowed
+from naadsm_des.core.history.known import DESTROYED, HISTORY, History, Unrecorded
+from naadsm_des.core.history.rehearsal import Precedents
+from naadsm_des.core.history.transmission import Transmission
 from naadsm_des.core.model import Model
 from naadsm_des.core.record import Record
-from naadsm_des.core.rehearsal import Precedents
 from naadsm_des.core.run import Run
 from naadsm_des.core.simulation import simulate
-from naadsm_des.core.transmission import Transmission
 from naadsm_des.population.states import Course, Start
 
 

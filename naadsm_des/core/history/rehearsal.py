@@ -11,8 +11,8 @@ import numpy as np
 from attrs import define, evolve
 
 from naadsm_des.core.events import Vacated
-from naadsm_des.core.history import DESTROYED, Case, History
-from naadsm_des.core.imposing import Imposing, Timing
+from naadsm_des.core.history.imposing import Imposing, Timing
+from naadsm_des.core.history.known import DESTROYED, Case, History
 from naadsm_des.core.model import Model
 from naadsm_des.core.run import Run
 from naadsm_des.core.sim import Sim
