@@ -98,13 +98,9 @@ class Random:
         """A number in [0, 1). Asking again with the same key gives a fresh one."""
         if key.__class__ is not int or key.bit_length() > 63:
             if isinstance(key, SEVERAL):
-                keys = as_units(key)
-                try:
-                    return draws.uniform_each(self._asks.table, self._seed, self._clock.day, keys)
-                except BufferError:
-                    return self._through(draws.uniform_each, keys)
+                return self._through(draws.uniform_each, as_units(key))
             key = _as_key(key)
-        try:
+        try:  # as `_through` does, without its cost on the commonest call of all
             return draws.uniform(self._asks.table, self._seed, self._clock.day, key)
         except BufferError:
             return self._through(draws.uniform, key)

@@ -4,7 +4,7 @@ import numpy as np
 
 from naadsm_des.results.fit import FitResults
 from naadsm_des.results.forecast import TARGETS, ForecastResults
-from naadsm_des.results.text import _aligned, _heading, _number, _percent, _runs, _span, _title
+from naadsm_des.results.text import _aligned, _counted, _heading, _number, _percent, _span, _title
 
 UNITS_SHOWN = 5
 
@@ -38,14 +38,17 @@ def forecast_text(results: ForecastResults) -> str:
         horizons = sorted({min(7, results.ahead), results.ahead}) if target == TARGETS[0] else [results.ahead]
         for horizon in horizons if target == TARGETS[0] or quantiles.to_numpy().any() else ():
             levels, title = quantiles.loc[horizon], _title(target).partition(" (")[0]
-            rows.append([f"{title} within {_days(horizon)}", _number(levels[0.5]), _span(levels[0.05], levels[0.95])])
+            rows.append(
+                [f"{title} within {_counted(horizon, 'day')}", _number(levels[0.5]), _span(levels[0.05], levels[0.95])]
+            )
     unknown = results.risk[~results.risk.unit.isin(results.cases.unit)].query("infected_now > 0")
     likeliest = [["Likeliest to be infected now", "chance"]]
     likeliest += [
         [f"  {row.unit}", _percent(row.infected_now)]
         for row in unknown.nlargest(UNITS_SHOWN, ["infected_now", "detected_ahead"]).itertuples()
     ]
-    lines = [_heading(results, f"{_days(results.ahead)} after day {results.as_of}, {_runs(len(results))}"), ""]
+    scope = f"{_counted(results.ahead, 'day')} after day {results.as_of}, {_counted(len(results), 'run')}"
+    lines = [_heading(results, scope), ""]
     lines += [*_aligned(rows), *(["", *_aligned(likeliest)] if len(unknown) else [])]
     if results.back_test is not None:
         scores = [["Back-test", "cases", "forecast", "90% interval", "WIS / baseline's", "AUC", "baseline's"]]
@@ -55,10 +58,6 @@ def forecast_text(results: ForecastResults) -> str:
             skill = [
                 _number(value) for value in (own.wis.mean() / own.baseline_wis.mean(), last.auc, last.baseline_auc)
             ]
-            scores.append([f"  {_days(len(own))} after day {as_of}", *counts, *skill])
+            scores.append([f"  {_counted(len(own), 'day')} after day {as_of}", *counts, *skill])
         lines += ["", *_aligned(scores)]
     return "\n".join(lines)
-
-
-def _days(count: int) -> str:
-    return f"{count} day{'s' * (count != 1)}"

@@ -46,12 +46,12 @@ def summary_text(results: Results) -> str:
             rows.append([title, _number(row.median), _span(row.p5, row.p95), _number(row.mean)])
     runs, cut_off, undetected = len(results), summary.cut_off[0], summary.undetected[0]
     notes = [
-        f"Cut off by the day limit: {cut_off:,} of {_runs(runs)}." + f"\n  {_CUT_OFF}" * bool(cut_off),
-        f"Never detected: {undetected:,} of {_runs(runs)}."
+        f"Cut off by the day limit: {cut_off:,} of {_counted(runs, 'run')}." + f"\n  {_CUT_OFF}" * bool(cut_off),
+        f"Never detected: {undetected:,} of {_counted(runs, 'run')}."
         + "\n  They are included in all but the day of first detection." * bool(undetected),
         *restrictions_note(results.runs, OF_RESTRICTIONS),
     ]
-    return "\n".join([_heading(results, _runs(runs)), *_after(results), "", *_aligned(rows), "", *notes])
+    return "\n".join([_heading(results, _counted(runs, "run")), *_after(results), "", *_aligned(rows), "", *notes])
 
 
 def comparison_text(results: ExperimentResults) -> str:
@@ -73,7 +73,7 @@ def comparison_text(results: ExperimentResults) -> str:
             cells = [f"  {row.strategy}", _number(row.median), _span(row.p5, row.p95)]
             rows.append(cells + (["baseline"] if row.strategy == results.baseline else paired))
         rows.append([""])
-    lines = [_heading(results, f"{len(results.strategies):,} strategies of {_runs(runs)} each")]
+    lines = [_heading(results, f"{len(results.strategies):,} strategies of {_counted(runs, 'run')} each")]
     lines += [*_after(results[results.baseline]), "", *_aligned(rows)]
     lines += [
         "Difference: the mean of each run less the same run of the baseline.",
@@ -87,7 +87,7 @@ def comparison_text(results: ExperimentResults) -> str:
     if not (counts.cut_off.any() or counts.undetected.any()):
         return "\n".join([*lines, "No run was cut off by the day limit, and every outbreak was detected."])
     affected = counts[counts.cut_off + counts.undetected > 0][:MOST_STRATEGIES_SHOWN]
-    rows = [[f"Of {_runs(runs)}", "cut off by the day limit", "never detected"]]
+    rows = [[f"Of {_counted(runs, 'run')}", "cut off by the day limit", "never detected"]]
     rows += [[f"  {row.strategy}", f"{row.cut_off:,}", f"{row.undetected:,}"] for row in affected.itertuples()]
     lines += ["", *_aligned(rows)]
     lines += [f"Cut off: {_CUT_OFF[0].lower()}{_CUT_OFF[1:]}"] * bool(counts.cut_off.any())
@@ -108,8 +108,9 @@ def sensitivity_text(results: SensitivityResults) -> str:
             cells = (f"{round(row[name], 2) + 0:.2f}" if shares else _number(row[name]) for name in columns)
             rows.append([f"{row['rank']:>3}  {row['parameter']}", *cells])
         rows.append([""])
-    heading = _heading(results, f"{results.method.title()}'s method, {_runs(table.runs[0])}")
-    counts = f"Cut off by the day limit: {_runs(table.cut_off[0])}. Never detected: {_runs(table.undetected[0])}."
+    heading = _heading(results, f"{results.method.title()}'s method, {_counted(table.runs[0], 'run')}")
+    cut_off, undetected = _counted(table.cut_off[0], "run"), _counted(table.undetected[0], "run")
+    counts = f"Cut off by the day limit: {cut_off}. Never detected: {undetected}."
     return "\n".join([heading, "", *_aligned(rows), counts])
 
 
@@ -117,7 +118,8 @@ def restrictions_note(runs: Any, outcomes: Iterable[str]) -> list[str]:
     """Restrictions that are never lifted end with the run, and so would look shorter than those that are."""
     if not any(outcome.startswith(OF_RESTRICTIONS) for outcome in outcomes) or not (count := still_restricted(runs)):
         return []
-    return [f"Zones or quarantine outlasted {count:,} of {_runs(len(runs))}, and count only to the run's last day."]
+    share = f"{count:,} of {_counted(len(runs), 'run')}"
+    return [f"Zones or quarantine outlasted {share}, and count only to the run's last day."]
 
 
 def _heading(results: Any, size: str) -> str:
@@ -129,8 +131,8 @@ def _after(results: Results) -> list[str]:
     return [f"Counts and costs are of what follows the record, which ends on day {as_of}."] if as_of else []
 
 
-def _runs(count: int) -> str:
-    return f"{count:,} run{'s' * int(count != 1)}"
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * int(count != 1)}"
 
 
 def _title(outcome: str) -> str:
